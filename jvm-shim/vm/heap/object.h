@@ -1,0 +1,33 @@
+/* The layout of objects and arrays. Objects never move. */
+#ifndef VM_HEAP_OBJECT_H
+#define VM_HEAP_OBJECT_H
+
+#include "value.h"
+
+/* Fields follow the header, each aligned to its own size. */
+struct Object {
+    Class *class;
+    uint32_t owner; /* The speculative child that allocated it, or 0. */
+    uint32_t lock;  /* 0 when unlocked; see threads/monitor.h. */
+};
+
+typedef struct Array {
+    Object object;
+    int32_t length;
+    _Alignas(8) char elements[];
+} Array;
+
+#define ARRAY_ELEMENTS(type, array) ((type *)(void *)((Array *)(array))->elements)
+
+static inline int32_t array_length(const Object *array)
+{
+    return ((const Array *)array)->length;
+}
+
+/* A function of the address alone, so any thread may ask and nothing is written. */
+static inline int32_t object_identity_hash(const Object *object)
+{
+    return (int32_t)(((uintptr_t)object >> 4) * UINT64_C(0x9E3779B97F4A7C15) >> 33);
+}
+
+#endif

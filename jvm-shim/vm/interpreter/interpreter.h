@@ -1,0 +1,31 @@
+/* How the rest of the VM runs Java code and looks at its stack. */
+#ifndef VM_INTERPRETER_INTERPRETER_H
+#define VM_INTERPRETER_INTERPRETER_H
+
+#include "classes/class.h"
+
+/* Reserves the thread's Java stack. False if the address space is full. */
+bool interpreter_attach(Thread *thread, size_t stack_bytes);
+void interpreter_detach(Thread *thread);
+
+/* What a new method's `code` starts as. It translates the method at the first call. */
+AO_t interpreter_first_code(void);
+
+/* Calls exactly `method`, with no dispatch and no class initialisation. An exception is left in
+ * `thread`. It throws StackOverflowError when the Java stack is full, and each nested call takes
+ * half as much of that stack as it can take of the C stack: a C stack of twice `stack_bytes`, plus
+ * room for natives, never overflows first. */
+Slot interpreter_call(Thread *thread, Method *method, const Slot *arguments);
+
+/* The frames of Java methods, natives included, youngest first; NULL ends them. Only for the
+ * calling thread, or one that is blocked outside the interpreter. */
+const Frame *frame_top(const Thread *thread);
+const Frame *frame_caller(const Frame *frame);
+Method *frame_method(const Frame *frame);
+uint32_t frame_bci(const Frame *frame);
+
+/* Clears what the calling thread's frames hold of operands already used, so that a collection
+ * which the program asked for does not find them alive. */
+void frames_forget_dead_operands(Thread *thread);
+
+#endif

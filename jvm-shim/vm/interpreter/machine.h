@@ -1,0 +1,17 @@
+/* The state that an interpreter runs on: a stack of frames, and somewhere to allocate. */
+#ifndef VM_INTERPRETER_MACHINE_H
+#define VM_INTERPRETER_MACHINE_H
+
+#include <spmt/context.h>
+
+#include "heap/allocator.h"
+
+typedef struct Machine {
+    /* The collector must scan from `context.frames.base` to `context.frames.top`. */
+    spmt_context context;
+    Frame *frame; /* The top frame, whenever the interpreter has called out to C; else stale. */
+    Allocator allocator;
+    struct spmt_parent *parent; /* NULL unless this thread speculates. */
+} Machine;
+
+#endif

@@ -1,0 +1,37 @@
+/* All that the VM outside the interpreter needs to know of speculation. */
+#ifndef VM_SPECULATION_SPECULATION_H
+#define VM_SPECULATION_SPECULATION_H
+
+#include "value.h"
+
+/* Takes one command-line argument that starts with --spmt. NULL if it is good, else the cause. */
+const char *speculation_option(const char *argument);
+
+/* The lines of --help for those options. */
+const char *speculation_help(void);
+
+/* Call once the VM has booted, before the main class is initialised. NULL, or the cause. */
+const char *speculation_start(void);
+
+/* Call once, as the process exits, from any thread. Writes the files that the options asked for.
+ * NULL, or the cause. */
+const char *speculation_finish(void);
+
+/* Each of the program's threads, main too, calls these before and after its Java code. */
+void speculation_attach(Thread *thread);
+void speculation_detach(Thread *thread);
+
+/* Call before `thread` starts another. */
+void speculation_before_thread_start(Thread *thread);
+
+/* Bracket a wait that may be long, so that the thread's core counts as free. */
+void speculation_block(Thread *thread);
+void speculation_unblock(Thread *thread);
+
+/* For the collector: lock before it stops the world, push while it marks, unlock once the world
+ * runs again. Before `speculation_start` they do nothing. */
+void speculation_lock_roots(void);
+void speculation_push_roots(void);
+void speculation_unlock_roots(void);
+
+#endif

@@ -1,0 +1,31 @@
+/* A Java value, and the names of the structures that every part of the VM passes around. */
+#ifndef VM_VALUE_H
+#define VM_VALUE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct Class Class;
+typedef struct Code Code;
+typedef struct Field Field;
+typedef struct Frame Frame;
+typedef struct Method Method;
+typedef struct Object Object;
+typedef struct Thread Thread;
+
+/* Any value, long and double too, takes one slot. Booleans, bytes, chars and shorts are widened
+ * to `i`. The members are named by their letters in a descriptor. */
+typedef union Slot {
+    uint64_t bits;
+    int32_t i;
+    int64_t j;
+    float f;
+    double d;
+    Object *l;
+} Slot;
+
+#define LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+
+#endif
