@@ -1,0 +1,75 @@
+# Sets what all folders share. Each folder adds its targets in its own Makefile.inc.
+
+ACLOCAL_AMFLAGS = -I build-aux/m4
+
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir) $(ATOMIC_OPS_CFLAGS) \
+    -I$(srcdir)/alloc/include -I$(srcdir)/stackmodel/include \
+    -I$(srcdir)/libspmt/include -I$(srcdir)/jvm-shim/include
+AM_CFLAGS = -std=gnu11 -pthread -fvisibility=hidden
+
+# The product's targets compile with SOURCE_CFLAGS. Check programs link with TEST_LIBS.
+SOURCE_CFLAGS = $(AM_CFLAGS) $(STRICT_CFLAGS)
+TEST_LIBS = tests/support/libmain.la $(CHECK_LIBS)
+
+spmtincludedir = $(includedir)/spmt
+pkgconfigdir = $(libdir)/pkgconfig
+
+bin_PROGRAMS =
+noinst_PROGRAMS =
+lib_LTLIBRARIES =
+noinst_LTLIBRARIES =
+spmtinclude_HEADERS =
+pkgconfig_DATA =
+check_PROGRAMS =
+check_LTLIBRARIES =
+check_DATA =
+TESTS =
+BUILT_SOURCES =
+EXTRA_PROGRAMS =
+CLEANFILES = $(EXTRA_PROGRAMS)
+EXTRA_DIST = autogen.sh run LICENSE README.md docs .clang-format .clang-tidy
+
+# Every test speaks TAP: see tests/support.
+TEST_EXTENSIONS = .sh
+LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/build-aux/tap-driver.sh
+SH_LOG_DRIVER = $(LOG_DRIVER)
+AM_TESTS_ENVIRONMENT = export SOURCE_DIR='$(abs_srcdir)' BUILD_DIR='$(abs_builddir)' CC='$(CC)' \
+    JDK_HOME='$(JDK_HOME)' JAVA='$(JAVA)' JAVAC='$(JAVAC)' XZ_JAR='$(XZ_JAR)';
+
+# What `./run bench` builds. List a program in EXTRA_PROGRAMS too.
+BENCH_TARGETS =
+
+# What clang-tidy needs beyond AM_CPPFLAGS to parse every file.
+LINT_CPPFLAGS = $(CHECK_CFLAGS) $(JNI_CFLAGS) $(GC_CFLAGS) $(FFI_CFLAGS)
+
+include alloc/Makefile.inc
+
+# include stackmodel/Makefile.inc
+
+# include libspmt/Makefile.inc
+
+# include jvm-shim/Makefile.inc
+
+# include jvm-shim/vm/Makefile.inc
+
+include tests/support/Makefile.inc
+include tests/alloc/Makefile.inc
+
+# include tests/stackmodel/Makefile.inc
+
+# include tests/libspmt/Makefile.inc
+
+# include tests/jvm-shim/Makefile.inc
+
+# include tests/java/Makefile.inc
+
+# include tests/bench/Makefile.inc
+
+.PHONY: bench-programs tidy
+bench-programs: all
+	$(MAKE) $(AM_MAKEFLAGS) all $(BENCH_TARGETS)
+
+# Runs clang-tidy on the files named on standard input, relative to the source folder.
+tidy: $(BUILT_SOURCES)
+	@xargs -r -P "$$(nproc)" -I{} clang-tidy --quiet $(srcdir)/{} -- -std=gnu11 \
+	    -fno-caret-diagnostics $(DEFS) -I. $(AM_CPPFLAGS) $(LINT_CPPFLAGS) $(CPPFLAGS)

@@ -1,0 +1,91 @@
+AC_PREREQ([2.69])
+AC_INIT([libspmt], [0.1.0])
+AC_CONFIG_SRCDIR([alloc/include/spmt/api.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIRS([build-aux/m4])
+AC_CONFIG_HEADERS([config.h])
+AC_REQUIRE_AUX_FILE([tap-driver.sh])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+
+: "${CFLAGS=-O2 -g}"
+: "${AR_FLAGS=cr}"
+AC_PROG_CC
+AC_PROG_AWK
+AM_PROG_AS
+AM_PROG_AR
+LT_INIT
+PKG_PROG_PKG_CONFIG
+
+# SPMT_LEAVE_OUT(PART, REASON) adds a line to the closing report.
+AC_DEFUN([SPMT_LEAVE_OUT], [left_out="$left_out
+  $1: $2"])
+left_out=
+
+# What every library needs.
+
+AC_CHECK_HEADER([pthread.h], [], [AC_MSG_ERROR([POSIX threads are required])])
+AC_SEARCH_LIBS([pthread_create], [pthread], [], [AC_MSG_ERROR([POSIX threads are required])])
+PKG_CHECK_MODULES([ATOMIC_OPS], [atomic_ops], [],
+    [AC_MSG_ERROR([libatomic_ops is required (Debian: libatomic-ops-dev)])])
+
+AC_ARG_ENABLE([strict],
+    [AS_HELP_STRING([--enable-strict], [compile the source with strict warnings as errors])])
+AS_IF([test "x$enable_strict" = xyes],
+    [STRICT_CFLAGS="-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes \
+-Wold-style-definition -Wwrite-strings -Wundef -Wformat=2 -Werror"])
+AC_SUBST([STRICT_CFLAGS])
+
+# What the tests need.
+
+PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes], [have_check=no
+    SPMT_LEAVE_OUT([the unit tests], [Check 0.15 was not found (Debian: check)])])
+AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
+
+# What the reference JVM needs.
+
+AC_ARG_VAR([JAVA_HOME], [a JDK 17, for spmt-java])
+AC_MSG_CHECKING([for a JDK 17])
+java_on_path=$(readlink -f "$(command -v java)" 2>/dev/null)
+JDK_HOME=
+for jdk in "$JAVA_HOME" "${java_on_path%/bin/java}" /usr/lib/jvm/java-17-openjdk*; do
+    if test -f "$jdk/include/jni.h" && test -x "$jdk/bin/javac" &&
+        grep '^JAVA_VERSION="17[[".]]' "$jdk/release" >/dev/null 2>&1; then
+        JDK_HOME=$jdk
+        break
+    fi
+done
+AC_MSG_RESULT([${JDK_HOME:-no}])
+
+build_vm=yes
+AC_DEFUN([SPMT_VM_LACKS], [build_vm=no
+    SPMT_LEAVE_OUT([spmt-java], [$1 was not found (Debian: $2)])])
+AS_IF([test -n "$JDK_HOME"],
+    [JAVA=$JDK_HOME/bin/java
+     JAVAC=$JDK_HOME/bin/javac
+     JNI_CFLAGS="-isystem $JDK_HOME/include -isystem $JDK_HOME/include/linux"],
+    [SPMT_VM_LACKS([a JDK 17], [openjdk-17-jdk-headless])])
+AC_SUBST([JDK_HOME])
+AC_SUBST([JAVA])
+AC_SUBST([JAVAC])
+AC_SUBST([JNI_CFLAGS])
+PKG_CHECK_MODULES([GC], [bdw-gc], [], [SPMT_VM_LACKS([bdwgc], [libgc-dev])])
+PKG_CHECK_MODULES([FFI], [libffi], [], [SPMT_VM_LACKS([libffi], [libffi-dev])])
+PKG_CHECK_MODULES([ZLIB], [zlib], [], [SPMT_VM_LACKS([zlib], [zlib1g-dev])])
+AM_CONDITIONAL([BUILD_VM], [test "$build_vm" = yes])
+
+AC_ARG_VAR([XZ_JAR], [the XZ for Java library, which one test program runs])
+AC_MSG_CHECKING([for xz.jar])
+: "${XZ_JAR:=/usr/share/java/xz.jar}"
+AS_IF([test -f "$XZ_JAR"], [], [XZ_JAR=
+    SPMT_LEAVE_OUT([the XzBlocks test program], [xz.jar was not found (Debian: libxz-java)])])
+AC_MSG_RESULT([${XZ_JAR:-no}])
+
+AC_CONFIG_FILES([Makefile])
+AC_CONFIG_FILES([alloc/spmt-alloc.pc])
+
+AC_OUTPUT
+
+AS_IF([test -n "$left_out"],
+    [AC_MSG_NOTICE([this build leaves out$left_out])],
+    [AC_MSG_NOTICE([this build leaves nothing out])])
