@@ -12,9 +12,8 @@ void interpreter_detach(Thread *thread);
 AO_t interpreter_first_code(void);
 
 /* Calls exactly `method`, with no dispatch and no class initialisation. An exception is left in
- * `thread`. It throws StackOverflowError when the Java stack is full, and each nested call takes
- * half as much of that stack as it can take of the C stack: a C stack of twice `stack_bytes`, plus
- * room for natives, never overflows first. */
+ * `thread`. It throws StackOverflowError when the Java stack is full, or when nested calls have
+ * taken twice `stack_bytes` of the C stack, which must have room for that and for natives. */
 Slot interpreter_call(Thread *thread, Method *method, const Slot *arguments);
 
 /* The frames of Java methods, natives included, youngest first; NULL ends them. Only for the

@@ -6,11 +6,16 @@
 
 #include "heap/allocator.h"
 
+/* The room beyond a stack's limit in which a StackOverflowError is made. */
+enum { STACK_RESERVE = 64 * 1024 };
+
 typedef struct Machine {
     /* The collector must scan from `context.frames.base` to `context.frames.top`. */
     spmt_context context;
     Frame *frame; /* The top frame, whenever the interpreter has called out to C; else stale. */
     Allocator allocator;
+    uintptr_t c_stack_start;
+    bool is_on_reserve;
     struct spmt_parent *parent; /* NULL unless this thread speculates. */
 } Machine;
 

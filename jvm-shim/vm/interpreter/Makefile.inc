@@ -1,0 +1,26 @@
+vm_sources += \
+    jvm-shim/vm/heap/allocator.c \
+    jvm-shim/vm/heap/allocator.h \
+    jvm-shim/vm/interpreter/bytecode.c \
+    jvm-shim/vm/interpreter/bytecode.h \
+    jvm-shim/vm/interpreter/code.h \
+    jvm-shim/vm/interpreter/exit.h \
+    jvm-shim/vm/interpreter/instructions.h \
+    jvm-shim/vm/interpreter/interpreter.h \
+    jvm-shim/vm/interpreter/link.c \
+    jvm-shim/vm/interpreter/link.h \
+    jvm-shim/vm/interpreter/machine.h \
+    jvm-shim/vm/interpreter/members.c \
+    jvm-shim/vm/interpreter/opcodes.c \
+    jvm-shim/vm/interpreter/operands.c \
+    jvm-shim/vm/interpreter/plain.c \
+    jvm-shim/vm/interpreter/stack.c \
+    jvm-shim/vm/interpreter/translate.c \
+    jvm-shim/vm/interpreter/translator.h \
+    jvm-shim/vm/interpreter/unwind.c \
+    jvm-shim/vm/interpreter/unwind.h \
+    jvm-shim/vm/speculation/parent.h \
+    jvm-shim/vm/speculation/speculation.c \
+    jvm-shim/vm/speculation/speculation.h
+
+vm_spmt_libs = -lm

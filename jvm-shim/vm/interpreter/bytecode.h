@@ -1,0 +1,30 @@
+/* The shape of bytecode: its opcodes, operands and jumps. */
+#ifndef VM_INTERPRETER_BYTECODE_H
+#define VM_INTERPRETER_BYTECODE_H
+
+#include <classfile_constants.h>
+
+#include "classes/class.h"
+
+static inline uint16_t read_u2(const uint8_t *bytes)
+{
+    return (uint16_t)(bytes[0] << 8 | bytes[1]);
+}
+
+static inline int32_t read_s4(const uint8_t *bytes)
+{
+    return (int32_t)((uint32_t)read_u2(bytes) << 16 | read_u2(bytes + 2));
+}
+
+/* 0 if the instruction is unknown or runs past the method's end. */
+uint32_t bytecode_length(const Method *method, uint32_t bci);
+
+/* These take an instruction whose length is known to be good. A target may be out of range. */
+
+/* How many places it may jump to. A switch's first is its default. */
+uint32_t bytecode_target_count(const Method *method, uint32_t bci);
+uint32_t bytecode_target(const Method *method, uint32_t bci, uint32_t number);
+/* The key that leads a switch to a target other than the first. */
+int32_t bytecode_key(const Method *method, uint32_t bci, uint32_t number);
+
+#endif

@@ -1,0 +1,224 @@
+/* What the interpreter runs: three-address instructions over the slots of a frame.
+ *
+ * A method's bytecode is translated at its first call. Locals and operand stack become one array of
+ * slots, so most loads, stores and constants vanish into the operands of other instructions. */
+#ifndef VM_INTERPRETER_CODE_H
+#define VM_INTERPRETER_CODE_H
+
+#include <spmt/jvm_operations.h>
+
+#include "classes/class.h"
+
+/* How the heap holds a value: a name, a C type, and whether it is a reference. */
+#define KINDS(X)             \
+    X(BYTE, int8_t, false)   \
+    X(CHAR, uint16_t, false) \
+    X(SHORT, int16_t, false) \
+    X(INT, uint32_t, false)  \
+    X(LONG, uint64_t, false) \
+    X(REFERENCE, uint64_t, true)
+
+#define KIND_NAME(name, type, is_reference) KIND_##name,
+typedef enum Kind { KINDS(KIND_NAME) KIND_COUNT } Kind;
+
+/* The instructions that come neither from a kind nor from a pure operation, with what they do. */
+#define SINGLE_OPS(X)                                                          \
+    X(LINK)          /* not yet resolved; becomes one of the others */         \
+    X(ENTER)         /* translates or forwards the frame's method */           \
+    X(LEAVE)         /* back to C */                                           \
+    X(NATIVE)        /* a = the frame's native method */                       \
+    X(MOVE)          /* a = b */                                               \
+    X(CONSTANT)      /* a = constant */                                        \
+    X(GOTO)          /* forward */                                             \
+    X(LOOP)          /* backward, with a poll */                               \
+    X(COUNTED_LOOP)  /* b += small, then LOOP */                               \
+    X(RET)           /* to the instruction numbered b */                       \
+    X(TABLE_SWITCH)  /* on b */                                                \
+    X(LOOKUP_SWITCH) /* on b */                                                \
+    X(GET_VOLATILE)  /* a = b.offset, of kind c */                             \
+    X(PUT_VOLATILE)  /* b.offset = a, of kind c */                             \
+    X(GET_STATIC_VOLATILE)                                                     \
+    X(PUT_STATIC_VOLATILE)                                                     \
+    X(LENGTH)          /* a = b.length */                                      \
+    X(NEW)             /* a = new class */                                     \
+    X(NEW_ARRAY)       /* a = an array of that class and of length b */        \
+    X(NEW_MULTI_ARRAY) /* the same, with c lengths from b on */                \
+    X(CHECK_CAST)      /* of b */                                              \
+    X(INSTANCE_OF)     /* a = b instanceof class */                            \
+    X(MONITOR_ENTER)   /* of b */                                              \
+    X(MONITOR_EXIT)    /* of b */                                              \
+    X(THROW)           /* b */                                                 \
+    X(RETURN)          /* b */                                                 \
+    X(RETURN_VOID)                                                             \
+    X(INVOKE_STATIC) /* a = call(b, c, ...); these four in Dispatch's order */ \
+    X(INVOKE_DIRECT)                                                           \
+    X(INVOKE_VIRTUAL)                                                          \
+    X(INVOKE_INTERFACE)                                                        \
+    X(INVOKE_APPENDIX)
+
+/* A pure operation is a = b op c, or with _K, a = b op constant. A condition jumps if b op c, or
+ * with _K, if b op small. Each keeps the number that the shim gives it. */
+#define OPERATION_OP(name, left, right, result, meaning) OP_##name,
+#define CONSTANT_OP(name, left, right, result, meaning) OP_##name##_K,
+#define SINGLE_OP(name) OP_##name,
+#define ACCESS_OPS(name, type, is_reference)                                                  \
+    OP_GET_##name, OP_PUT_##name, OP_GET_STATIC_##name, OP_PUT_STATIC_##name, OP_LOAD_##name, \
+        OP_STORE_##name,
+
+/* clang-format off */
+typedef enum Op {
+    SPMT_JVM_UNARY(OPERATION_OP)
+    SPMT_JVM_BINARY(OPERATION_OP)
+    SPMT_JVM_DIVISIONS(OPERATION_OP)
+    SPMT_JVM_CONDITIONS(OPERATION_OP)
+    SPMT_JVM_BINARY(CONSTANT_OP)
+    SPMT_JVM_DIVISIONS(CONSTANT_OP)
+    SPMT_JVM_CONDITIONS(CONSTANT_OP)
+    KINDS(ACCESS_OPS)
+    SINGLE_OPS(SINGLE_OP)
+    OP_COUNT
+} Op;
+/* clang-format on */
+
+/* Add this to a binary operation or a condition to get its _K form. */
+enum { TO_CONSTANT_FORM = OP_IADD_K - OP_IADD };
+
+typedef enum Access {
+    ACCESS_GET,        /* a = b.offset */
+    ACCESS_PUT,        /* b.offset = a; c says that the field is final */
+    ACCESS_GET_STATIC, /* a = *address */
+    ACCESS_PUT_STATIC, /* *address = a */
+    ACCESS_LOAD,       /* a = b[c] */
+    ACCESS_STORE,      /* b[c] = a */
+    ACCESS_COUNT
+} Access;
+
+static inline Op access_op(Access access, Kind kind)
+{
+    return (Op)(OP_GET_BYTE + (unsigned)kind * ACCESS_COUNT + (unsigned)access);
+}
+
+static inline size_t kind_width(Kind kind)
+{
+#define KIND_WIDTH(name, type, is_reference) sizeof(type),
+    static const uint8_t widths[] = {KINDS(KIND_WIDTH)};
+    return widths[kind];
+}
+
+/* From the low bytes of `bits` to a slot's value. */
+static inline uint64_t kind_widen(Kind kind, uint64_t bits)
+{
+    if (kind == KIND_BYTE)
+        return (uint64_t)(int8_t)bits;
+    return kind == KIND_SHORT ? (uint64_t)(int16_t)bits : bits;
+}
+
+/* From a descriptor's first letter. */
+static inline Kind kind_of(char letter)
+{
+    switch (letter) {
+    case 'B':
+    case 'Z':
+        return KIND_BYTE;
+    case 'C':
+        return KIND_CHAR;
+    case 'S':
+        return KIND_SHORT;
+    case 'I':
+    case 'F':
+        return KIND_INT;
+    case 'J':
+    case 'D':
+        return KIND_LONG;
+    default:
+        return KIND_REFERENCE;
+    }
+}
+
+typedef struct Call {
+    Method *method;
+    Object *appendix;
+    uint32_t table_index;
+    uint16_t first_dead; /* The slots from here on hold nothing that is needed after the call. */
+    uint16_t count;
+    uint16_t arguments[]; /* Their slots, and a spare entry or two. */
+} Call;
+
+/* A jump is a distance in bytes from its instruction. */
+typedef struct Switch {
+    int32_t otherwise;
+    uint32_t count;
+    struct {
+        int32_t key, jump;
+    } cases[]; /* By rising key. */
+} Switch;
+
+typedef struct Instruction {
+    volatile unsigned short op; /* Linking stores this last. */
+    uint16_t a, b, c;
+    union {
+        uint64_t constant;
+        size_t offset;
+        char *address;
+        Class *class;
+        Call *call;
+        const Switch *table;
+        struct {
+            int32_t jump, small;
+        };
+    };
+} Instruction;
+
+struct Code {
+    uint32_t frame_bytes;
+    uint16_t first_operand;   /* The slot at the bottom of the operand stack. */
+    uint16_t lock;            /* The slot with a synchronized method's monitor. */
+    const uint16_t *bcis;     /* For each instruction. */
+    const uint32_t *handlers; /* The instruction for each of the method's handlers. */
+    Instruction instructions[];
+};
+
+/* A frame holds no address of the stack, so it can be copied to another. Arguments are copied into
+ * the callee's first slots, so a caller's frame does not change while its callee runs. */
+struct Frame {
+    Method *method;        /* NULL in the frame through which C entered Java. */
+    const Instruction *pc; /* Stale in the frame that is running. */
+    size_t below;          /* The distance to the caller's frame; 0 if there is none. */
+    Slot slots[];
+};
+
+enum { MOST_ARGUMENTS = 256 };
+
+static inline const Code *method_code(const Method *method)
+{
+    return (const Code *)AO_load_acquire(&method->code);
+}
+
+static inline Frame *frame_below(const Frame *frame)
+{
+    return (Frame *)((uintptr_t)frame - frame->below);
+}
+
+static inline const Instruction *jump_from(const Instruction *pc, int32_t distance)
+{
+    return (const Instruction *)(const void *)((const char *)pc + distance);
+}
+
+static inline bool op_is_invoke(unsigned op)
+{
+    return op >= OP_INVOKE_STATIC && op <= OP_INVOKE_APPENDIX;
+}
+
+/* Pops `*frame` and finishes the caller's invoke instruction with `result`. */
+static inline void frame_return(Frame **frame, uint64_t result)
+{
+    Frame *const caller = *frame = frame_below(*frame);
+    caller->slots[caller->pc->a].bits = result;
+    caller->pc++;
+}
+
+/* Translates a method, if no thread has yet. NULL, with the cause, if the bytecode is malformed or
+ * memory is short. Any thread may call it, a speculative child's too. */
+const Code *translate(Method *method, const char **cause);
+
+#endif

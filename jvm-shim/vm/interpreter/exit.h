@@ -1,0 +1,30 @@
+/* Why the interpreter's fast paths gave up. The top frame stands at an instruction that has had no
+ * effect yet, so either interpreter can go on from there. */
+#ifndef VM_INTERPRETER_EXIT_H
+#define VM_INTERPRETER_EXIT_H
+
+typedef enum Exit {
+    EXIT_PAUSE, /* The one instruction that was asked for has run. */
+    EXIT_POLL,
+    EXIT_POLL_ON_ENTRY,
+    EXIT_RETURN, /* From a frame at or below the mark. */
+    EXIT_LINK,
+    EXIT_ENTER,
+    EXIT_LEAVE,
+    EXIT_NATIVE,
+    EXIT_MONITOR,
+    EXIT_VOLATILE,
+    EXIT_REFUSED, /* By a barrier. */
+    EXIT_NO_MEMORY,
+    EXIT_STACK_OVERFLOW,
+    EXIT_THROW,
+    EXIT_NULL_POINTER,
+    EXIT_OUT_OF_BOUNDS,
+    EXIT_DIVISION_BY_ZERO,
+    EXIT_NEGATIVE_LENGTH,
+    EXIT_ARRAY_STORE,
+    EXIT_CLASS_CAST,
+    EXIT_NOT_IMPLEMENTED,
+} Exit;
+
+#endif

@@ -1,0 +1,355 @@
+/* The meaning of every instruction, from which the plain and the speculative interpreter are both
+ * instantiated.
+ *
+ * run() holds the fast paths alone. For anything else it leaves its state in the machine and says
+ * why, so each interpreter deals with the slow paths in its own way. The file that includes this
+ * defines `Runner` and the functions declared below. */
+#include "interpreter/code.h"
+#include "interpreter/exit.h"
+#include "interpreter/machine.h"
+
+#define HOOK static inline __attribute__((always_inline))
+
+HOOK spmt_frames *runner_frames(Runner *runner);
+HOOK Frame **runner_frame(Runner *runner);
+HOOK bool poll_is_due(Runner *runner);
+/* A return from a frame that starts at or below this is a slow path. */
+HOOK const char *return_mark(Runner *runner);
+
+/* Each of these may refuse, which makes the instruction a slow path. `object` is NULL for a static
+ * field. */
+HOOK bool heap_load(Runner *runner, const Object *object, const void *address, Kind kind,
+                    uint64_t *bits);
+HOOK bool heap_store(Runner *runner, const Object *object, void *address, Kind kind, bool is_final,
+                     uint64_t bits);
+HOOK bool may_use_volatile(Runner *runner, const Object *object);
+HOOK bool enter_monitor(Runner *runner, Object *object);
+HOOK bool exit_monitor(Runner *runner, Object *object);
+HOOK Object *new_object(Runner *runner, Class *class);
+HOOK Object *new_array(Runner *runner, Class *class, int32_t length);
+
+static inline int32_t look_up(const Switch *table, int32_t key)
+{
+    uint32_t low = 0;
+    uint32_t high = table->count;
+    while (low < high) {
+        const uint32_t middle = (low + high) / 2;
+        if (table->cases[middle].key == key)
+            return table->cases[middle].jump;
+        if (table->cases[middle].key < key)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return table->otherwise;
+}
+
+static inline Method *select_from_interface(const Class *class, const Call *call)
+{
+    for (const Itable *entry = class->itable; entry && entry->interface; entry++) {
+        if (entry->interface == call->method->class)
+            return entry->methods[call->table_index];
+    }
+    return NULL;
+}
+
+static inline bool is_instance(const Object *object, const Class *class)
+{
+    return object->class == class || class_is_subtype(object->class, class);
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): at most 255 deep. */
+static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths, size_t count)
+{
+    Object *const array = new_array(runner, class, lengths->i);
+    for (int32_t i = 0; array && count > 1 && i < lengths->i; i++) {
+        Object *const row = new_multi_array(runner, class->component, lengths + 1, count - 1);
+        if (!row)
+            return NULL;
+        ARRAY_ELEMENTS(Object *, array)[i] = row;
+    }
+    return array;
+}
+
+#define A (frame->slots[pc->a])
+#define B (frame->slots[pc->b])
+#define C (frame->slots[pc->c])
+#define DISPATCH() goto *table[pc->op]
+#define NEXT() goto *table[(++pc)->op]
+#define JUMP(distance)                \
+    do {                              \
+        pc = jump_from(pc, distance); \
+        DISPATCH();                   \
+    } while (0)
+#define REQUIRE(condition, otherwise) \
+    do {                              \
+        if (UNLIKELY(!(condition))) { \
+            why = (otherwise);        \
+            goto leave;               \
+        }                             \
+    } while (0)
+
+#define OPERANDS(left, right, second)                     \
+    const spmt_jvm_##left x = spmt_jvm_as_##left(B.bits); \
+    const spmt_jvm_##right y = spmt_jvm_as_##right(second)
+#define RESULT(result, meaning)                                    \
+    A.bits = spmt_jvm_from_##result((spmt_jvm_##result)(meaning)); \
+    NEXT()
+
+/* clang-format off */
+#define UNARY(name, left, right, result, meaning)                                                 \
+    name: { const spmt_jvm_##left x = spmt_jvm_as_##left(B.bits); RESULT(result, meaning); }
+
+#define BINARY(name, left, right, result, meaning)                                                \
+    name: { OPERANDS(left, right, C.bits); RESULT(result, meaning); }                             \
+    name##_K: { OPERANDS(left, right, pc->constant); RESULT(result, meaning); }
+
+#define DIVISION(name, left, right, result, meaning)                                              \
+    name: {                                                                                       \
+        OPERANDS(left, right, C.bits);                                                            \
+        REQUIRE(y != 0, EXIT_DIVISION_BY_ZERO);                                                   \
+        RESULT(result, meaning);                                                                  \
+    }                                                                                             \
+    name##_K: {                                                                                   \
+        OPERANDS(left, right, pc->constant);                                                      \
+        REQUIRE(y != 0, EXIT_DIVISION_BY_ZERO);                                                   \
+        RESULT(result, meaning);                                                                  \
+    }
+
+#define CONDITION(name, left, right, result, meaning)                                             \
+    name: { OPERANDS(left, right, C.bits); if (meaning) JUMP(pc->jump); NEXT(); }                 \
+    name##_K: { OPERANDS(left, right, (uint64_t)pc->small); if (meaning) JUMP(pc->jump); NEXT(); }
+
+#define GET(object, address, kind)                                                                \
+    uint64_t bits;                                                                                \
+    REQUIRE(heap_load(runner, object, address, kind, &bits), EXIT_REFUSED);                       \
+    A.bits = kind_widen(kind, bits)
+
+#define PUT(object, address, kind, is_final)                                                      \
+    REQUIRE(heap_store(runner, object, address, kind, is_final, A.bits), EXIT_REFUSED)
+
+#define FIELD_OF_B()                                                                              \
+    Object *const object = B.l;                                                                   \
+    REQUIRE(object, EXIT_NULL_POINTER);                                                           \
+    char *const field = (char *)object + pc->offset
+
+#define ELEMENT_OF_B(type)                                                                        \
+    Object *const array = B.l;                                                                    \
+    const uint32_t index = (uint32_t)C.i;                                                         \
+    REQUIRE(array, EXIT_NULL_POINTER);                                                            \
+    REQUIRE(index < (uint32_t)array_length(array), EXIT_OUT_OF_BOUNDS);                           \
+    void *const element = ARRAY_ELEMENTS(type, array) + index
+
+#define ACCESSES(name, type, is_reference)                                                        \
+    GET_##name: { FIELD_OF_B(); GET(object, field, KIND_##name); NEXT(); }                        \
+    PUT_##name: { FIELD_OF_B(); PUT(object, field, KIND_##name, pc->c); NEXT(); }                 \
+    GET_STATIC_##name: { GET(NULL, pc->address, KIND_##name); NEXT(); }                           \
+    PUT_STATIC_##name: { PUT(NULL, pc->address, KIND_##name, false); NEXT(); }                    \
+    LOAD_##name: { ELEMENT_OF_B(type); GET(array, element, KIND_##name); NEXT(); }                \
+    STORE_##name: {                                                                               \
+        ELEMENT_OF_B(type);                                                                       \
+        if (is_reference)                                                                         \
+            REQUIRE(!A.l || is_instance(A.l, array->class->component), EXIT_ARRAY_STORE);         \
+        PUT(array, element, KIND_##name, false);                                                  \
+        NEXT();                                                                                   \
+    }
+
+#define GET_IN_ORDER(object, address)                                                             \
+    REQUIRE(may_use_volatile(runner, object), EXIT_VOLATILE);                                     \
+    GET(object, address, (Kind)pc->c);                                                            \
+    AO_nop_read();                                                                                \
+    NEXT()
+
+#define PUT_IN_ORDER(object, address)                                                             \
+    REQUIRE(may_use_volatile(runner, object), EXIT_VOLATILE);                                     \
+    AO_nop_write();                                                                               \
+    PUT(object, address, (Kind)pc->c, false);                                                     \
+    AO_nop_full();                                                                                \
+    NEXT()
+
+/* It may copy up to two slots more than there are arguments; the stack has room beyond its limit
+ * for that. The collector may look at any moment, and sees the arguments in one frame or both. */
+#define PUSH_FRAME(target)                                                                        \
+    Method *const method = (target);                                                              \
+    const Code *const code = method_code(method);                                                 \
+    const Call *const call = pc->call;                                                            \
+    Frame *const callee = (Frame *)(void *)frames->top;                                           \
+    char *const end = frames->top + code->frame_bytes;                                            \
+    REQUIRE(end <= frames->limit, EXIT_STACK_OVERFLOW);                                           \
+    callee->slots[0] = B;                                                                         \
+    callee->slots[1] = C;                                                                         \
+    for (size_t i = 2; i < call->count; i += 2) {                                                 \
+        callee->slots[i] = frame->slots[call->arguments[i]];                                      \
+        callee->slots[i + 1] = frame->slots[call->arguments[i + 1]];                              \
+    }                                                                                             \
+    callee->method = method;                                                                      \
+    callee->below = (size_t)((char *)callee - (char *)frame);                                     \
+    frame->pc = pc;                                                                               \
+    frames->top = end;                                                                            \
+    frame = callee;                                                                               \
+    pc = code->instructions
+
+#define ENTER_METHOD()                                                                            \
+    REQUIRE(!poll_is_due(runner), EXIT_POLL_ON_ENTRY);                                            \
+    DISPATCH()
+
+#define POP_FRAME()                                                                               \
+    REQUIRE((char *)frame > return_mark(runner), EXIT_RETURN);                                    \
+    frames->top = (char *)frame;                                                                  \
+    frame = frame_below(frame);                                                                   \
+    pc = frame->pc
+
+#define OPERATION_LABEL(name, left, right, result, meaning) [OP_##name] = &&name,
+#define TWO_LABELS(name, left, right, result, meaning)                                            \
+    [OP_##name] = &&name, [OP_##name##_K] = &&name##_K,
+#define SINGLE_LABEL(name) [OP_##name] = &&name,
+#define ACCESS_LABELS(name, type, is_reference)                                                   \
+    SINGLE_LABEL(GET_##name) SINGLE_LABEL(GET_STATIC_##name) SINGLE_LABEL(LOAD_##name)            \
+    SINGLE_LABEL(PUT_##name) SINGLE_LABEL(PUT_STATIC_##name) SINGLE_LABEL(STORE_##name)
+
+/* Runs from the top frame's instruction, taking it for an `op`. With `just_one`, it runs no other.
+ * NOLINTNEXTLINE(readability-function-size) */
+static __attribute__((noinline)) Exit run(Runner *runner, Op op, bool just_one)
+{
+    static const void *const meanings[OP_COUNT] = {
+        SPMT_JVM_UNARY(OPERATION_LABEL) SPMT_JVM_BINARY(TWO_LABELS) SPMT_JVM_DIVISIONS(TWO_LABELS)
+        SPMT_JVM_CONDITIONS(TWO_LABELS) KINDS(ACCESS_LABELS) SINGLE_OPS(SINGLE_LABEL)
+    };
+    static const void *const pauses[OP_COUNT] = {[0 ... OP_COUNT - 1] = &&pause};
+
+    const void *const *const table = just_one ? pauses : meanings;
+    spmt_frames *const frames = runner_frames(runner);
+    Frame *frame = *runner_frame(runner);
+    const Instruction *pc = frame->pc;
+    Exit why;
+    goto *meanings[op];
+
+    SPMT_JVM_UNARY(UNARY)
+    SPMT_JVM_BINARY(BINARY)
+    SPMT_JVM_DIVISIONS(DIVISION)
+    SPMT_JVM_CONDITIONS(CONDITION)
+    KINDS(ACCESSES)
+
+MOVE:
+    A = B;
+    NEXT();
+CONSTANT:
+    A.bits = pc->constant;
+    NEXT();
+
+GOTO:
+    JUMP(pc->jump);
+COUNTED_LOOP:
+    B.bits = (uint32_t)B.i + (uint32_t)pc->small;
+    pc = jump_from(pc, pc->jump);
+    REQUIRE(!poll_is_due(runner), EXIT_POLL);
+    DISPATCH();
+LOOP:
+    pc = jump_from(pc, pc->jump);
+    REQUIRE(!poll_is_due(runner), EXIT_POLL);
+    DISPATCH();
+RET:
+    pc = method_code(frame->method)->instructions + B.bits;
+    REQUIRE(!poll_is_due(runner), EXIT_POLL);
+    DISPATCH();
+TABLE_SWITCH: {
+    const Switch *const cases = pc->table;
+    const uint32_t index = (uint32_t)B.i - (uint32_t)cases->cases[0].key;
+    JUMP(index < cases->count ? cases->cases[index].jump : cases->otherwise);
+}
+LOOKUP_SWITCH:
+    JUMP(look_up(pc->table, B.i));
+
+GET_VOLATILE: { FIELD_OF_B(); GET_IN_ORDER(object, field); }
+PUT_VOLATILE: { FIELD_OF_B(); PUT_IN_ORDER(object, field); }
+GET_STATIC_VOLATILE: { GET_IN_ORDER(NULL, pc->address); }
+PUT_STATIC_VOLATILE: { PUT_IN_ORDER(NULL, pc->address); }
+
+LENGTH:
+    REQUIRE(B.l, EXIT_NULL_POINTER);
+    A.bits = (uint32_t)array_length(B.l);
+    NEXT();
+NEW: {
+    Object *const object = new_object(runner, pc->class);
+    REQUIRE(object, EXIT_NO_MEMORY);
+    A.l = object;
+    NEXT();
+}
+NEW_ARRAY: {
+    REQUIRE(B.i >= 0, EXIT_NEGATIVE_LENGTH);
+    Object *const array = new_array(runner, pc->class, B.i);
+    REQUIRE(array, EXIT_NO_MEMORY);
+    A.l = array;
+    NEXT();
+}
+NEW_MULTI_ARRAY: {
+    for (size_t i = 0; i < pc->c; i++)
+        REQUIRE((&B)[i].i >= 0, EXIT_NEGATIVE_LENGTH);
+    Object *const array = new_multi_array(runner, pc->class, &B, pc->c);
+    REQUIRE(array, EXIT_NO_MEMORY);
+    A.l = array;
+    NEXT();
+}
+CHECK_CAST:
+    REQUIRE(!B.l || is_instance(B.l, pc->class), EXIT_CLASS_CAST);
+    NEXT();
+INSTANCE_OF:
+    A.bits = B.l && is_instance(B.l, pc->class);
+    NEXT();
+MONITOR_ENTER:
+    REQUIRE(B.l, EXIT_NULL_POINTER);
+    REQUIRE(enter_monitor(runner, B.l), EXIT_MONITOR);
+    NEXT();
+MONITOR_EXIT:
+    REQUIRE(B.l, EXIT_NULL_POINTER);
+    REQUIRE(exit_monitor(runner, B.l), EXIT_MONITOR);
+    NEXT();
+
+INVOKE_STATIC: {
+    PUSH_FRAME(pc->call->method);
+    ENTER_METHOD();
+}
+INVOKE_DIRECT: {
+    REQUIRE(B.l, EXIT_NULL_POINTER);
+    PUSH_FRAME(pc->call->method);
+    ENTER_METHOD();
+}
+INVOKE_VIRTUAL: {
+    REQUIRE(B.l, EXIT_NULL_POINTER);
+    PUSH_FRAME(B.l->class->vtable[pc->call->table_index]);
+    ENTER_METHOD();
+}
+INVOKE_INTERFACE: {
+    REQUIRE(B.l, EXIT_NULL_POINTER);
+    Method *const selected = select_from_interface(B.l->class, pc->call);
+    REQUIRE(selected, EXIT_NOT_IMPLEMENTED);
+    PUSH_FRAME(selected);
+    ENTER_METHOD();
+}
+INVOKE_APPENDIX: {
+    PUSH_FRAME(pc->call->method);
+    frame->slots[call->count].l = call->appendix;
+    ENTER_METHOD();
+}
+RETURN: {
+    const Slot result = B;
+    POP_FRAME();
+    A = result;
+    NEXT();
+}
+RETURN_VOID:
+    POP_FRAME();
+    NEXT();
+
+LINK: why = EXIT_LINK; goto leave;
+ENTER: why = EXIT_ENTER; goto leave;
+LEAVE: why = EXIT_LEAVE; goto leave;
+NATIVE: why = EXIT_NATIVE; goto leave;
+THROW: why = B.l ? EXIT_THROW : EXIT_NULL_POINTER; goto leave;
+pause: why = EXIT_PAUSE;
+leave:
+    frame->pc = pc;
+    *runner_frame(runner) = frame;
+    return why;
+}
+/* clang-format on */

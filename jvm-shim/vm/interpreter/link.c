@@ -1,0 +1,187 @@
+/* Links instructions and methods when they first run. */
+#include "interpreter/link.h"
+
+#include "classes/resolve.h"
+#include "interpreter/bytecode.h"
+#include "interpreter/interpreter.h"
+#include "threads/exception.h"
+
+/* The instruction being linked. Threads that race all write the same operands. */
+typedef struct Link {
+    Thread *thread;
+    Method *method;
+    uint32_t bci;
+    uint8_t opcode;
+    uint16_t index;
+    Instruction *instruction;
+    Op op;
+    Class *to_initialise;
+} Link;
+
+static bool link_constant(Link *link)
+{
+    Slot value = {0};
+    if (!resolve_constant(link->thread, link->method->class, link->index, &value))
+        return false;
+    link->instruction->constant = value.bits;
+    link->op = OP_CONSTANT;
+    return true;
+}
+
+static bool link_field(Link *link)
+{
+    static const struct {
+        Access plain;
+        Op in_order;
+    } forms[] = {
+        {ACCESS_GET_STATIC, OP_GET_STATIC_VOLATILE},
+        {ACCESS_PUT_STATIC, OP_PUT_STATIC_VOLATILE},
+        {ACCESS_GET, OP_GET_VOLATILE},
+        {ACCESS_PUT, OP_PUT_VOLATILE},
+    };
+    const Field *const field = resolve_field(link->thread, link->method, link->opcode, link->index);
+    if (!field)
+        return false;
+
+    if (field->access & ACC_STATIC) {
+        link->instruction->address = field->class->statics + field->offset;
+        link->to_initialise = field->class;
+    } else {
+        link->instruction->offset = field->offset;
+    }
+    const Kind kind = kind_of(field->descriptor[0]);
+    const size_t form = link->opcode - (size_t)JVM_OPC_getstatic;
+    const bool is_volatile = field->access & ACC_VOLATILE;
+    link->instruction->c = is_volatile ? (uint16_t)kind : field->access & ACC_FINAL;
+    link->op = is_volatile ? forms[form].in_order : access_op(forms[form].plain, kind);
+    return true;
+}
+
+static bool link_call(Link *link)
+{
+    Linkage linkage = {0};
+    if (!resolve_call(link->thread, link->method, link->bci, &linkage))
+        return false;
+    Call *const call = link->instruction->call;
+    call->method = linkage.method;
+    call->appendix = linkage.appendix;
+    call->table_index = linkage.method->table_index;
+    if (linkage.dispatch == DISPATCH_STATIC)
+        link->to_initialise = linkage.method->class;
+    link->op = linkage.appendix ? OP_INVOKE_APPENDIX : (Op)(OP_INVOKE_STATIC + linkage.dispatch);
+    return true;
+}
+
+static bool link_class(Link *link, Op op)
+{
+    Class *class = resolve_class(link->thread, link->method->class, link->index);
+    if (class && op == OP_NEW_ARRAY)
+        class = resolve_array_of(link->thread, class);
+    if (!class)
+        return false;
+    if (op == OP_NEW) {
+        if (class->access & (ACC_INTERFACE | ACC_ABSTRACT)) {
+            if (link->thread)
+                throw_new(link->thread, "java/lang/InstantiationError", "%s", class->name);
+            return false;
+        }
+        link->to_initialise = class;
+    }
+    link->instruction->class = class;
+    link->op = op;
+    return true;
+}
+
+static bool resolve(Link *link)
+{
+    switch (link->opcode) {
+    case JVM_OPC_ldc ... JVM_OPC_ldc2_w:
+        return link_constant(link);
+    case JVM_OPC_getstatic ... JVM_OPC_putfield:
+        return link_field(link);
+    case JVM_OPC_new:
+        return link_class(link, OP_NEW);
+    case JVM_OPC_anewarray:
+        return link_class(link, OP_NEW_ARRAY);
+    case JVM_OPC_multianewarray:
+        return link_class(link, OP_NEW_MULTI_ARRAY);
+    case JVM_OPC_checkcast:
+        return link_class(link, OP_CHECK_CAST);
+    case JVM_OPC_instanceof:
+        return link_class(link, OP_INSTANCE_OF);
+    default:
+        return link_call(link);
+    }
+}
+
+/* A cast or a type test of null must not load its class. */
+static bool is_test_of_null(const Link *link, const Frame *frame)
+{
+    return (link->opcode == JVM_OPC_checkcast || link->opcode == JVM_OPC_instanceof) &&
+           !frame->slots[link->instruction->b].l;
+}
+
+bool link_instruction(Thread *thread, Frame *frame, Op *op)
+{
+    const uint32_t bci = frame_bci(frame);
+    const uint8_t *const bytes = frame->method->bytecode + bci;
+    Link link = {
+        .thread = thread,
+        .method = frame->method,
+        .bci = bci,
+        .opcode = bytes[0],
+        .index = bytes[0] == JVM_OPC_ldc ? bytes[1] : read_u2(bytes + 1),
+        .instruction = (Instruction *)(uintptr_t)frame->pc,
+    };
+    if (thread && is_test_of_null(&link, frame)) {
+        *op = link.opcode == JVM_OPC_checkcast ? OP_CHECK_CAST : OP_INSTANCE_OF;
+        return true;
+    }
+    if (!resolve(&link))
+        return false;
+
+    Class *const class = link.to_initialise;
+    if (class && !class_is_initialised(class) && !(thread && class_initialise(thread, class)))
+        return false;
+    if (!class || class_is_initialised(class))
+        AO_short_store_release(&link.instruction->op, (unsigned short)link.op);
+    *op = link.op;
+    return true;
+}
+
+bool link_frame(Thread *thread, spmt_frames *frames, Frame *frame)
+{
+    while (frame->method->forward) {
+        Method *const target = frame->method->forward(thread, frame->method, frame->slots);
+        if (!target)
+            return false;
+        frame->method = target;
+    }
+
+    const Method *const method = frame->method;
+    const char *cause = NULL;
+    const Code *const code = translate(frame->method, &cause);
+    if (!code) {
+        if (thread && method->access & ACC_ABSTRACT)
+            throw_new(thread, "java/lang/AbstractMethodError", "%s.%s%s", method->class->name,
+                      method->name, method->descriptor);
+        else if (thread)
+            throw_new(thread, "java/lang/VerifyError", "%s in %s.%s%s", cause, method->class->name,
+                      method->name, method->descriptor);
+        return false;
+    }
+    if ((char *)frame + code->frame_bytes > frames->limit)
+        return false;
+    frames->top = (char *)frame + code->frame_bytes;
+    frame->pc = code->instructions;
+    return true;
+}
+
+AO_t interpreter_first_code(void)
+{
+    static const Code first = {
+        .frame_bytes = sizeof(Frame) + MOST_ARGUMENTS * sizeof(Slot),
+        .instructions = {{.op = OP_ENTER}},
+    };
+    return (AO_t)&first;
+}

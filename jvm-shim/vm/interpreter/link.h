@@ -1,0 +1,18 @@
+/* Links instructions and methods when they first run. Given a NULL thread, as a speculative child
+ * is, both functions do only what runs no Java code, and throw nothing. */
+#ifndef VM_INTERPRETER_LINK_H
+#define VM_INTERPRETER_LINK_H
+
+#include <spmt/frames.h>
+
+#include "interpreter/code.h"
+
+/* Gives what the frame's OP_LINK stands for. The instruction itself changes only once its class is
+ * initialised, since other threads must wait for that. */
+bool link_instruction(Thread *thread, Frame *frame, Op *op);
+
+/* Turns the top frame, which stands at OP_ENTER, into one of the method that is to run. False with
+ * no exception if that would not fit. */
+bool link_frame(Thread *thread, spmt_frames *frames, Frame *frame);
+
+#endif

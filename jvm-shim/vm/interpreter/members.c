@@ -1,0 +1,142 @@
+/* Translates the bytecodes that name a constant, a field or a method. Their descriptors give the
+ * operands; what they name is linked when they first run. */
+#include <string.h>
+
+#include "classes/resolve.h"
+#include "interpreter/bytecode.h"
+#include "interpreter/translator.h"
+
+unsigned words_of(char letter)
+{
+    if (letter == 'V')
+        return 0;
+    return letter == 'J' || letter == 'D' ? 2 : 1;
+}
+
+size_t parse_descriptor(Translator *t, const char *descriptor, bool has_receiver,
+                        uint8_t words[MOST_ARGUMENTS], unsigned *result)
+{
+    size_t count = 0;
+    if (has_receiver)
+        words[count++] = 1;
+    const char *next = *descriptor == '(' ? descriptor + 1 : NULL;
+    while (next && *next && *next != ')' && count < MOST_ARGUMENTS - 1) {
+        words[count++] = *next == 'J' || *next == 'D' ? 2 : 1;
+        next += strspn(next, "[");
+        if (*next == 'L')
+            next = strchr(next, ';');
+        if (next && *next)
+            next++;
+    }
+    if (!next || *next != ')')
+        reject(t, "Illegal method descriptor");
+    *result = words_of(next[1]);
+    return count;
+}
+
+void translate_ldc(Translator *t, uint16_t index)
+{
+    const char type = constant_type(t->method->class, index);
+    if (!words_of(type) || !type)
+        reject(t, "Illegal constant pool index");
+    Slot value = {0};
+    if (kind_of(type) != KIND_REFERENCE && resolve_constant(NULL, t->method->class, index, &value))
+        push(t, (Operand){OPERAND_CONSTANT, 0, value.bits}, words_of(type));
+    else
+        emit_result(t, OP_LINK, 0, 0, words_of(type));
+}
+
+static MemberName member_at(Translator *t, uint16_t index)
+{
+    MemberName member;
+    if (!constant_member_name(t->method->class, index, &member))
+        reject(t, "Illegal constant pool index");
+    return member;
+}
+
+void translate_field_access(Translator *t, uint8_t opcode, uint16_t index)
+{
+    const unsigned words = words_of(member_at(t, index).descriptor[0]) == 2 ? 2 : 1;
+    const bool has_object = opcode >= JVM_OPC_getfield;
+    if (opcode == JVM_OPC_getstatic || opcode == JVM_OPC_getfield) {
+        emit_result(t, OP_LINK, has_object ? pop_slot(t, 1) : 0, 0, words);
+    } else {
+        const uint16_t value = pop_slot(t, words);
+        emit(t, OP_LINK, value, has_object ? pop_slot(t, 1) : 0, 0);
+    }
+}
+
+static bool names(const MemberName *member, const char *name, const char *descriptor)
+{
+    return strcmp(member->name, name) == 0 && strcmp(member->descriptor, descriptor) == 0;
+}
+
+/* Only the boot loader defines classes in java.lang, so the names are enough. */
+static bool translate_intrinsic(Translator *t, const MemberName *member)
+{
+    static const struct {
+        const char *name, *descriptor;
+        Op op;
+    } of_math[] = {
+        {"sqrt", "(D)D", OP_DSQRT}, {"abs", "(I)I", OP_IABS},  {"abs", "(J)J", OP_LABS},
+        {"abs", "(D)D", OP_DABS},   {"min", "(II)I", OP_IMIN}, {"min", "(JJ)J", OP_LMIN},
+        {"min", "(DD)D", OP_DMIN},  {"max", "(II)I", OP_IMAX}, {"max", "(JJ)J", OP_LMAX},
+        {"max", "(DD)D", OP_DMAX},
+    };
+    static const char package[] = "java/lang/";
+    if (!member->class_name || strncmp(member->class_name, package, sizeof package - 1) != 0)
+        return false;
+    const char *const class = member->class_name + sizeof package - 1;
+
+    /* A slot holds raw bits already. */
+    if (strcmp(class, "Double") == 0)
+        return names(member, "doubleToRawLongBits", "(D)J") ||
+               names(member, "longBitsToDouble", "(J)D");
+    if (strcmp(class, "Float") == 0)
+        return names(member, "floatToRawIntBits", "(F)I") ||
+               names(member, "intBitsToFloat", "(I)F");
+
+    if (strcmp(class, "Math") != 0 && strcmp(class, "StrictMath") != 0)
+        return false;
+    for (size_t i = 0; i < sizeof of_math / sizeof *of_math; i++) {
+        if (names(member, of_math[i].name, of_math[i].descriptor)) {
+            translate_operation(t, of_math[i].op);
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_empty_constructor(const MemberName *member)
+{
+    return names(member, "<init>", "()V") && member->class_name &&
+           (strcmp(member->class_name, "java/lang/Object") == 0 ||
+            strcmp(member->class_name, "java/lang/Record") == 0);
+}
+
+void translate_invoke(Translator *t, uint8_t opcode, uint16_t index)
+{
+    const MemberName member = member_at(t, index);
+    if (opcode == JVM_OPC_invokestatic && translate_intrinsic(t, &member))
+        return;
+    if (opcode == JVM_OPC_invokespecial && is_empty_constructor(&member)) {
+        pop(t, 1);
+        return;
+    }
+
+    const bool has_receiver = opcode != JVM_OPC_invokestatic && opcode != JVM_OPC_invokedynamic;
+    uint8_t words[MOST_ARGUMENTS];
+    unsigned result;
+    const size_t count = parse_descriptor(t, member.descriptor, has_receiver, words, &result);
+    uint16_t slots[MOST_ARGUMENTS + 2] = {0};
+    for (size_t i = count; i-- > 0;)
+        slots[i] = pop_slot(t, words[i]);
+
+    const uint16_t first_dead = (uint16_t)(t->first_operand + t->depth);
+    Instruction *const instruction = emit_result(t, OP_LINK, slots[0], slots[1], result);
+    const size_t bytes = (count + 1) * sizeof *slots;
+    instruction->call = claim(t, sizeof(Call) + bytes);
+    instruction->call->first_dead = first_dead;
+    instruction->call->count = (uint16_t)count;
+    memcpy(instruction->call->arguments, slots, bytes);
+}

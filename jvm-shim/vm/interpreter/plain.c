@@ -1,0 +1,188 @@
+/* The interpreter that threads run: no barriers, and every slow path carried out. */
+#include <spmt/memory.h>
+#include <string.h>
+
+#include "interpreter/interpreter.h"
+#include "interpreter/link.h"
+#include "interpreter/unwind.h"
+#include "speculation/parent.h"
+#include "threads/exception.h"
+#include "threads/monitor.h"
+#include "threads/thread.h"
+
+typedef Thread Runner;
+#include "interpreter/instructions.h"
+
+HOOK spmt_frames *runner_frames(Thread *runner)
+{
+    return &runner->machine.context.frames;
+}
+
+HOOK Frame **runner_frame(Thread *runner)
+{
+    return &runner->machine.frame;
+}
+
+HOOK bool poll_is_due(Thread *runner)
+{
+    return spmt_wants_attention(&runner->machine.context);
+}
+
+HOOK const char *return_mark(Thread *runner)
+{
+    return runner->machine.context.frames.watermark;
+}
+
+HOOK bool heap_load(Thread *runner, const Object *object, const void *address, Kind kind,
+                    uint64_t *bits)
+{
+    (void)runner, (void)object;
+    *bits = spmt_peek(address, kind_width(kind));
+    return true;
+}
+
+HOOK bool heap_store(Thread *runner, const Object *object, void *address, Kind kind, bool is_final,
+                     uint64_t bits)
+{
+    (void)runner, (void)object, (void)is_final;
+    spmt_poke(address, kind_width(kind), bits);
+    return true;
+}
+
+HOOK bool may_use_volatile(Thread *runner, const Object *object)
+{
+    (void)runner, (void)object;
+    return true;
+}
+
+/* Entering may block, and a blocked thread's stack may be looked at: it is left to the slow path,
+ * which has saved the top frame. */
+HOOK bool enter_monitor(Thread *runner, Object *object)
+{
+    (void)runner, (void)object;
+    return false;
+}
+
+HOOK bool exit_monitor(Thread *runner, Object *object)
+{
+    return monitor_exit(runner, object);
+}
+
+HOOK Object *new_object(Thread *runner, Class *class)
+{
+    return allocate(&runner->machine.allocator, class, class->instance_size);
+}
+
+HOOK Object *new_array(Thread *runner, Class *class, int32_t length)
+{
+    return allocate_array(&runner->machine.allocator, class, length);
+}
+
+static void call_native(Thread *thread, Frame *frame)
+{
+    const Slot result = frame->method->native(thread, frame->method, frame->slots);
+    if (!thread->exception)
+        frame->slots[frame->pc++->a] = result;
+}
+
+static void enter(Thread *thread, Frame *frame)
+{
+    if (!link_frame(thread, &thread->machine.context.frames, frame) && !thread->exception)
+        throw_stack_overflow(thread);
+}
+
+static void monitor(Thread *thread, Frame *frame)
+{
+    if (frame->pc->op == OP_MONITOR_EXIT) {
+        throw_new(thread, "java/lang/IllegalMonitorStateException", "current thread is not owner");
+        return;
+    }
+    monitor_enter(thread, frame->slots[frame->pc->b].l);
+    frame->pc++;
+}
+
+/* Runs until the frame through which C entered is on top again. */
+static void interpret(Thread *thread)
+{
+    Machine *const machine = &thread->machine;
+    Op op = (Op)machine->frame->pc->op;
+    for (;;) {
+        const Exit why = run(thread, op, false);
+        Frame *const frame = machine->frame;
+        switch (why) {
+        case EXIT_LEAVE:
+            return;
+        case EXIT_POLL:
+        case EXIT_POLL_ON_ENTRY:
+            speculation_poll(thread, why == EXIT_POLL_ON_ENTRY);
+            break;
+        case EXIT_RETURN:
+            speculation_return(thread);
+            break;
+        case EXIT_LINK:
+            if (link_instruction(thread, frame, &op))
+                continue;
+            break;
+        case EXIT_ENTER:
+            enter(thread, frame);
+            break;
+        case EXIT_NATIVE:
+            call_native(thread, frame);
+            break;
+        case EXIT_MONITOR:
+            monitor(thread, frame);
+            break;
+        case EXIT_NO_MEMORY:
+            if (!speculation_give_back_memory(thread))
+                throw_out_of_memory(thread);
+            break;
+        default:
+            throw_fault(thread, why);
+        }
+        if (thread->exception && !unwind(thread))
+            return;
+        op = (Op)machine->frame->pc->op;
+    }
+}
+
+static bool c_stack_is_short(Machine *machine)
+{
+    const uintptr_t here = (uintptr_t)__builtin_frame_address(0);
+    const spmt_frames *const frames = &machine->context.frames;
+    if (!machine->frame)
+        machine->c_stack_start = here;
+    return machine->c_stack_start - here > 2 * (uintptr_t)(frames->limit - frames->base);
+}
+
+Slot interpreter_call(Thread *thread, Method *method, const Slot *arguments)
+{
+    /* A return finishes the first instruction, and goes on to the second. */
+    static const Instruction from_c[] = {{.op = OP_LEAVE, .a = 0}, {.op = OP_LEAVE}};
+
+    Machine *const machine = &thread->machine;
+    spmt_frames *const frames = &machine->context.frames;
+    Frame *const before = machine->frame;
+    Frame *const entry = (Frame *)(void *)frames->top;
+    Frame *const callee = (Frame *)(void *)&entry->slots[1];
+    const Code *const code = method_code(method);
+    char *const end = (char *)callee + code->frame_bytes;
+    if (end > frames->limit || c_stack_is_short(machine)) {
+        throw_stack_overflow(thread);
+        return (Slot){0};
+    }
+
+    *entry = (Frame){NULL, from_c, before ? (size_t)((char *)entry - (char *)before) : 0};
+    entry->slots[0].bits = 0;
+    *callee = (Frame){method, code->instructions, (size_t)((char *)callee - (char *)entry)};
+    frames->top = end;
+    if (method->argument_count)
+        memcpy(callee->slots, arguments, method->argument_count * sizeof(Slot));
+    machine->frame = callee;
+
+    interpret(thread);
+
+    const Slot result = entry->slots[0];
+    machine->frame = before;
+    frames->top = (char *)entry;
+    return result;
+}

@@ -1,0 +1,72 @@
+/* A thread's Java stack: its memory, and walks over its frames. */
+#include <string.h>
+#include <sys/mman.h>
+
+#include "interpreter/code.h"
+#include "interpreter/interpreter.h"
+#include "threads/thread.h"
+
+/* Beyond the limit lie the reserve, and room for the spare slots that a call may copy. */
+static size_t mapped_bytes(size_t stack_bytes)
+{
+    return stack_bytes + STACK_RESERVE + 2 * sizeof(Slot);
+}
+
+bool interpreter_attach(Thread *thread, size_t stack_bytes)
+{
+    char *const base = mmap(NULL, mapped_bytes(stack_bytes), PROT_READ | PROT_WRITE,
+                            MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (base == MAP_FAILED)
+        return false;
+    thread->machine.context.frames = (spmt_frames){base, base, base + stack_bytes, NULL};
+    return true;
+}
+
+void interpreter_detach(Thread *thread)
+{
+    spmt_frames *const frames = &thread->machine.context.frames;
+    frames->top = frames->base;
+    munmap(frames->base, mapped_bytes((size_t)(frames->limit - frames->base)));
+}
+
+static const Frame *java_frame_from(const Frame *frame)
+{
+    while (frame && !frame->method)
+        frame = frame->below ? frame_below(frame) : NULL;
+    return frame;
+}
+
+const Frame *frame_top(const Thread *thread)
+{
+    return java_frame_from(thread->machine.frame);
+}
+
+const Frame *frame_caller(const Frame *frame)
+{
+    return java_frame_from(frame_below(frame));
+}
+
+Method *frame_method(const Frame *frame)
+{
+    return frame->method;
+}
+
+uint32_t frame_bci(const Frame *frame)
+{
+    if (frame->pc->op == OP_ENTER)
+        return 0;
+    const Code *const code = method_code(frame->method);
+    return code->bcis[frame->pc - code->instructions];
+}
+
+void frames_forget_dead_operands(Thread *thread)
+{
+    for (Frame *callee = thread->machine.frame; callee && callee->below;) {
+        Frame *const frame = frame_below(callee);
+        if (op_is_invoke(frame->pc->op)) {
+            Slot *const dead = &frame->slots[frame->pc->call->first_dead];
+            memset(dead, 0, (size_t)((char *)callee - (char *)dead));
+        }
+        callee = frame;
+    }
+}

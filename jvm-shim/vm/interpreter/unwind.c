@@ -1,0 +1,115 @@
+/* Exceptions: those that instructions raise, and the search for a handler. */
+#include "interpreter/unwind.h"
+
+#include "classes/resolve.h"
+#include "interpreter/code.h"
+#include "interpreter/interpreter.h"
+#include "speculation/parent.h"
+#include "threads/exception.h"
+#include "threads/monitor.h"
+#include "threads/thread.h"
+
+void throw_stack_overflow(Thread *thread)
+{
+    Machine *const machine = &thread->machine;
+    if (machine->is_on_reserve) {
+        throw_out_of_memory(thread);
+        return;
+    }
+    machine->is_on_reserve = true;
+    machine->context.frames.limit += STACK_RESERVE;
+    throw_new(thread, "java/lang/StackOverflowError", NULL);
+    machine->context.frames.limit -= STACK_RESERVE;
+    machine->is_on_reserve = false;
+}
+
+static int32_t first_negative(const Slot *lengths)
+{
+    while (lengths->i >= 0)
+        lengths++;
+    return lengths->i;
+}
+
+void throw_fault(Thread *thread, Exit why)
+{
+    const Slot *const slots = thread->machine.frame->slots;
+    const Instruction *const pc = thread->machine.frame->pc;
+    switch (why) {
+    case EXIT_THROW:
+        thread->exception = slots[pc->b].l;
+        break;
+    case EXIT_STACK_OVERFLOW:
+        throw_stack_overflow(thread);
+        break;
+    case EXIT_OUT_OF_BOUNDS:
+        throw_index_out_of_bounds(thread, slots[pc->c].i, array_length(slots[pc->b].l));
+        break;
+    case EXIT_DIVISION_BY_ZERO:
+        throw_new(thread, "java/lang/ArithmeticException", "/ by zero");
+        break;
+    case EXIT_NEGATIVE_LENGTH:
+        throw_new(thread, "java/lang/NegativeArraySizeException", "%d",
+                  first_negative(&slots[pc->b]));
+        break;
+    case EXIT_ARRAY_STORE:
+        throw_array_store(thread, slots[pc->a].l->class);
+        break;
+    case EXIT_CLASS_CAST:
+        throw_class_cast(thread, slots[pc->b].l->class, pc->class);
+        break;
+    case EXIT_NOT_IMPLEMENTED:
+        throw_not_implemented_by(thread, slots[pc->b].l->class, pc->call->method->class);
+        break;
+    default:
+        throw_null_pointer(thread);
+    }
+}
+
+/* If the handler's class cannot be loaded, that error replaces the exception. */
+static bool catches(Thread *thread, const Method *method, const Handler *handler)
+{
+    if (!handler->class_index)
+        return true;
+    Object *const exception = thread->exception;
+    thread->exception = NULL;
+    const Class *const class = resolve_class(thread, method->class, handler->class_index);
+    if (!class)
+        return false;
+    thread->exception = exception;
+    return class_is_subtype(exception->class, class);
+}
+
+static bool handle(Thread *thread, Frame *frame)
+{
+    const Method *const method = frame->method;
+    const Code *const code = method_code(method);
+    const uint32_t bci = frame_bci(frame);
+    for (size_t i = 0; code->handlers && i < method->handler_count; i++) {
+        const Handler *const handler = &method->handlers[i];
+        if (bci >= handler->start && bci < handler->end && catches(thread, method, handler)) {
+            frame->slots[code->first_operand].l = thread->exception;
+            frame->pc = &code->instructions[code->handlers[i]];
+            thread->exception = NULL;
+            return true;
+        }
+    }
+    return false;
+}
+
+bool unwind(Thread *thread)
+{
+    Machine *const machine = &thread->machine;
+    for (Frame *frame = machine->frame; frame->method; frame = machine->frame) {
+        if (frame->pc->op != OP_ENTER) {
+            if (handle(thread, frame))
+                return true;
+            if (frame->method->access & ACC_SYNCHRONIZED)
+                monitor_exit(thread, frame->slots[method_code(frame->method)->lock].l);
+        }
+        if ((char *)frame <= machine->context.frames.watermark)
+            speculation_unwind(thread);
+        machine->frame = frame_below(frame);
+        machine->context.frames.top = (char *)frame;
+    }
+    return false;
+}

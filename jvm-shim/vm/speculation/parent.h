@@ -1,0 +1,22 @@
+/* The slow paths through which the plain interpreter speculates. Each takes a thread whose top
+ * frame is saved. */
+#ifndef VM_SPECULATION_PARENT_H
+#define VM_SPECULATION_PARENT_H
+
+#include "value.h"
+
+/* The runtime wants attention, and may fork. */
+void speculation_poll(Thread *thread, bool is_on_entry);
+
+/* The top frame stands at a return into a frame with a child. Returns, and joins that child; after
+ * a commit the thread goes on from wherever the child stopped. */
+void speculation_return(Thread *thread);
+
+/* An exception is about to pop the top frame, whose caller has a child. */
+void speculation_unwind(Thread *thread);
+
+/* Aborts the thread's children, so that what they allocated can be collected. False if it had
+ * none. */
+bool speculation_give_back_memory(Thread *thread);
+
+#endif
