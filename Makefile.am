@@ -44,11 +44,11 @@ LINT_CPPFLAGS = $(CHECK_CFLAGS) $(JNI_CFLAGS) $(GC_CFLAGS) $(FFI_CFLAGS)
 
 include alloc/Makefile.inc
 
-# include stackmodel/Makefile.inc
+include stackmodel/Makefile.inc
 
-# include libspmt/Makefile.inc
+include libspmt/Makefile.inc
 
-# include jvm-shim/Makefile.inc
+include jvm-shim/Makefile.inc
 
 # include jvm-shim/vm/Makefile.inc
 

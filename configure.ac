@@ -83,6 +83,7 @@ AC_MSG_RESULT([${XZ_JAR:-no}])
 
 AC_CONFIG_FILES([Makefile])
 AC_CONFIG_FILES([alloc/spmt-alloc.pc])
+AC_CONFIG_FILES([stackmodel/spmt-stack.pc libspmt/spmt.pc jvm-shim/spmt-jvm.pc])
 
 AC_OUTPUT
 

@@ -19,8 +19,15 @@ vm_sources += \
     jvm-shim/vm/interpreter/translator.h \
     jvm-shim/vm/interpreter/unwind.c \
     jvm-shim/vm/interpreter/unwind.h \
+    jvm-shim/vm/speculation/child.c \
+    jvm-shim/vm/speculation/child.h \
+    jvm-shim/vm/speculation/natives.c \
+    jvm-shim/vm/speculation/options.c \
+    jvm-shim/vm/speculation/options.h \
+    jvm-shim/vm/speculation/parent.c \
     jvm-shim/vm/speculation/parent.h \
     jvm-shim/vm/speculation/speculation.c \
-    jvm-shim/vm/speculation/speculation.h
+    jvm-shim/vm/speculation/speculation.h \
+    jvm-shim/vm/speculation/tracking.c
 
-vm_spmt_libs = -lm
+vm_spmt_libs = libspmt-jvm.la libspmt.la libspmt-stack.la libspmt-alloc.la -lm

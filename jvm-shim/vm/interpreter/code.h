@@ -6,22 +6,11 @@
 #define VM_INTERPRETER_CODE_H
 
 #include <spmt/jvm_operations.h>
+#include <spmt/jvm_types.h>
 
 #include "classes/class.h"
 
-/* How the heap holds a value: a name, a C type, and whether it is a reference. */
-#define KINDS(X)             \
-    X(BYTE, int8_t, false)   \
-    X(CHAR, uint16_t, false) \
-    X(SHORT, int16_t, false) \
-    X(INT, uint32_t, false)  \
-    X(LONG, uint64_t, false) \
-    X(REFERENCE, uint64_t, true)
-
-#define KIND_NAME(name, type, is_reference) KIND_##name,
-typedef enum Kind { KINDS(KIND_NAME) KIND_COUNT } Kind;
-
-/* The instructions that come neither from a kind nor from a pure operation, with what they do. */
+/* The instructions that come neither from a type nor from a pure operation, with what they do. */
 #define SINGLE_OPS(X)                                                          \
     X(LINK)          /* not yet resolved; becomes one of the others */         \
     X(ENTER)         /* translates or forwards the frame's method */           \
@@ -35,8 +24,8 @@ typedef enum Kind { KINDS(KIND_NAME) KIND_COUNT } Kind;
     X(RET)           /* to the instruction numbered b */                       \
     X(TABLE_SWITCH)  /* on b */                                                \
     X(LOOKUP_SWITCH) /* on b */                                                \
-    X(GET_VOLATILE)  /* a = b.offset, of kind c */                             \
-    X(PUT_VOLATILE)  /* b.offset = a, of kind c */                             \
+    X(GET_VOLATILE)  /* a = b.offset, of type c */                             \
+    X(PUT_VOLATILE)  /* b.offset = a, of type c */                             \
     X(GET_STATIC_VOLATILE)                                                     \
     X(PUT_STATIC_VOLATILE)                                                     \
     X(LENGTH)          /* a = b.length */                                      \
@@ -74,7 +63,7 @@ typedef enum Op {
     SPMT_JVM_BINARY(CONSTANT_OP)
     SPMT_JVM_DIVISIONS(CONSTANT_OP)
     SPMT_JVM_CONDITIONS(CONSTANT_OP)
-    KINDS(ACCESS_OPS)
+    SPMT_JVM_TYPES(ACCESS_OPS)
     SINGLE_OPS(SINGLE_OP)
     OP_COUNT
 } Op;
@@ -93,46 +82,9 @@ typedef enum Access {
     ACCESS_COUNT
 } Access;
 
-static inline Op access_op(Access access, Kind kind)
+static inline Op access_op(Access access, spmt_jvm_type type)
 {
-    return (Op)(OP_GET_BYTE + (unsigned)kind * ACCESS_COUNT + (unsigned)access);
-}
-
-static inline size_t kind_width(Kind kind)
-{
-#define KIND_WIDTH(name, type, is_reference) sizeof(type),
-    static const uint8_t widths[] = {KINDS(KIND_WIDTH)};
-    return widths[kind];
-}
-
-/* From the low bytes of `bits` to a slot's value. */
-static inline uint64_t kind_widen(Kind kind, uint64_t bits)
-{
-    if (kind == KIND_BYTE)
-        return (uint64_t)(int8_t)bits;
-    return kind == KIND_SHORT ? (uint64_t)(int16_t)bits : bits;
-}
-
-/* From a descriptor's first letter. */
-static inline Kind kind_of(char letter)
-{
-    switch (letter) {
-    case 'B':
-    case 'Z':
-        return KIND_BYTE;
-    case 'C':
-        return KIND_CHAR;
-    case 'S':
-        return KIND_SHORT;
-    case 'I':
-    case 'F':
-        return KIND_INT;
-    case 'J':
-    case 'D':
-        return KIND_LONG;
-    default:
-        return KIND_REFERENCE;
-    }
+    return (Op)(OP_GET_BYTE + (unsigned)type * ACCESS_COUNT + (unsigned)access);
 }
 
 typedef struct Call {
@@ -141,6 +93,7 @@ typedef struct Call {
     uint32_t table_index;
     uint16_t first_dead; /* The slots from here on hold nothing that is needed after the call. */
     uint16_t count;
+    bool has_result;
     uint16_t arguments[]; /* Their slots, and a spare entry or two. */
 } Call;
 

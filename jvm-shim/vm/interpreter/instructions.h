@@ -12,16 +12,16 @@
 
 HOOK spmt_frames *runner_frames(Runner *runner);
 HOOK Frame **runner_frame(Runner *runner);
-HOOK bool poll_is_due(Runner *runner);
+HOOK bool poll_is_due(Runner *runner, bool is_on_entry);
 /* A return from a frame that starts at or below this is a slow path. */
 HOOK const char *return_mark(Runner *runner);
 
 /* Each of these may refuse, which makes the instruction a slow path. `object` is NULL for a static
  * field. */
-HOOK bool heap_load(Runner *runner, const Object *object, const void *address, Kind kind,
+HOOK bool heap_load(Runner *runner, const Object *object, const void *address, spmt_jvm_type type,
                     uint64_t *bits);
-HOOK bool heap_store(Runner *runner, const Object *object, void *address, Kind kind, bool is_final,
-                     uint64_t bits);
+HOOK bool heap_store(Runner *runner, const Object *object, void *address, spmt_jvm_type type,
+                     bool is_final, uint64_t bits);
 HOOK bool may_use_volatile(Runner *runner, const Object *object);
 HOOK bool enter_monitor(Runner *runner, Object *object);
 HOOK bool exit_monitor(Runner *runner, Object *object);
@@ -120,13 +120,13 @@ static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths
     name: { OPERANDS(left, right, C.bits); if (meaning) JUMP(pc->jump); NEXT(); }                 \
     name##_K: { OPERANDS(left, right, (uint64_t)pc->small); if (meaning) JUMP(pc->jump); NEXT(); }
 
-#define GET(object, address, kind)                                                                \
+#define GET(object, address, type)                                                                \
     uint64_t bits;                                                                                \
-    REQUIRE(heap_load(runner, object, address, kind, &bits), EXIT_REFUSED);                       \
-    A.bits = kind_widen(kind, bits)
+    REQUIRE(heap_load(runner, object, address, type, &bits), EXIT_REFUSED);                       \
+    A.bits = spmt_jvm_widen(type, bits)
 
-#define PUT(object, address, kind, is_final)                                                      \
-    REQUIRE(heap_store(runner, object, address, kind, is_final, A.bits), EXIT_REFUSED)
+#define PUT(object, address, type, is_final)                                                      \
+    REQUIRE(heap_store(runner, object, address, type, is_final, A.bits), EXIT_REFUSED)
 
 #define FIELD_OF_B()                                                                              \
     Object *const object = B.l;                                                                   \
@@ -141,29 +141,29 @@ static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths
     void *const element = ARRAY_ELEMENTS(type, array) + index
 
 #define ACCESSES(name, type, is_reference)                                                        \
-    GET_##name: { FIELD_OF_B(); GET(object, field, KIND_##name); NEXT(); }                        \
-    PUT_##name: { FIELD_OF_B(); PUT(object, field, KIND_##name, pc->c); NEXT(); }                 \
-    GET_STATIC_##name: { GET(NULL, pc->address, KIND_##name); NEXT(); }                           \
-    PUT_STATIC_##name: { PUT(NULL, pc->address, KIND_##name, false); NEXT(); }                    \
-    LOAD_##name: { ELEMENT_OF_B(type); GET(array, element, KIND_##name); NEXT(); }                \
+    GET_##name: { FIELD_OF_B(); GET(object, field, SPMT_JVM_##name); NEXT(); }                        \
+    PUT_##name: { FIELD_OF_B(); PUT(object, field, SPMT_JVM_##name, pc->c); NEXT(); }                 \
+    GET_STATIC_##name: { GET(NULL, pc->address, SPMT_JVM_##name); NEXT(); }                           \
+    PUT_STATIC_##name: { PUT(NULL, pc->address, SPMT_JVM_##name, false); NEXT(); }                    \
+    LOAD_##name: { ELEMENT_OF_B(type); GET(array, element, SPMT_JVM_##name); NEXT(); }                \
     STORE_##name: {                                                                               \
         ELEMENT_OF_B(type);                                                                       \
         if (is_reference)                                                                         \
             REQUIRE(!A.l || is_instance(A.l, array->class->component), EXIT_ARRAY_STORE);         \
-        PUT(array, element, KIND_##name, false);                                                  \
+        PUT(array, element, SPMT_JVM_##name, false);                                                  \
         NEXT();                                                                                   \
     }
 
 #define GET_IN_ORDER(object, address)                                                             \
     REQUIRE(may_use_volatile(runner, object), EXIT_VOLATILE);                                     \
-    GET(object, address, (Kind)pc->c);                                                            \
+    GET(object, address, (spmt_jvm_type)pc->c);                                                            \
     AO_nop_read();                                                                                \
     NEXT()
 
 #define PUT_IN_ORDER(object, address)                                                             \
     REQUIRE(may_use_volatile(runner, object), EXIT_VOLATILE);                                     \
     AO_nop_write();                                                                               \
-    PUT(object, address, (Kind)pc->c, false);                                                     \
+    PUT(object, address, (spmt_jvm_type)pc->c, false);                                                     \
     AO_nop_full();                                                                                \
     NEXT()
 
@@ -190,7 +190,7 @@ static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths
     pc = code->instructions
 
 #define ENTER_METHOD()                                                                            \
-    REQUIRE(!poll_is_due(runner), EXIT_POLL_ON_ENTRY);                                            \
+    REQUIRE(!poll_is_due(runner, true), EXIT_POLL_ON_ENTRY);                                      \
     DISPATCH()
 
 #define POP_FRAME()                                                                               \
@@ -213,7 +213,7 @@ static __attribute__((noinline)) Exit run(Runner *runner, Op op, bool just_one)
 {
     static const void *const meanings[OP_COUNT] = {
         SPMT_JVM_UNARY(OPERATION_LABEL) SPMT_JVM_BINARY(TWO_LABELS) SPMT_JVM_DIVISIONS(TWO_LABELS)
-        SPMT_JVM_CONDITIONS(TWO_LABELS) KINDS(ACCESS_LABELS) SINGLE_OPS(SINGLE_LABEL)
+        SPMT_JVM_CONDITIONS(TWO_LABELS) SPMT_JVM_TYPES(ACCESS_LABELS) SINGLE_OPS(SINGLE_LABEL)
     };
     static const void *const pauses[OP_COUNT] = {[0 ... OP_COUNT - 1] = &&pause};
 
@@ -228,7 +228,7 @@ static __attribute__((noinline)) Exit run(Runner *runner, Op op, bool just_one)
     SPMT_JVM_BINARY(BINARY)
     SPMT_JVM_DIVISIONS(DIVISION)
     SPMT_JVM_CONDITIONS(CONDITION)
-    KINDS(ACCESSES)
+    SPMT_JVM_TYPES(ACCESSES)
 
 MOVE:
     A = B;
@@ -242,15 +242,15 @@ GOTO:
 COUNTED_LOOP:
     B.bits = (uint32_t)B.i + (uint32_t)pc->small;
     pc = jump_from(pc, pc->jump);
-    REQUIRE(!poll_is_due(runner), EXIT_POLL);
+    REQUIRE(!poll_is_due(runner, false), EXIT_POLL);
     DISPATCH();
 LOOP:
     pc = jump_from(pc, pc->jump);
-    REQUIRE(!poll_is_due(runner), EXIT_POLL);
+    REQUIRE(!poll_is_due(runner, false), EXIT_POLL);
     DISPATCH();
 RET:
     pc = method_code(frame->method)->instructions + B.bits;
-    REQUIRE(!poll_is_due(runner), EXIT_POLL);
+    REQUIRE(!poll_is_due(runner, false), EXIT_POLL);
     DISPATCH();
 TABLE_SWITCH: {
     const Switch *const cases = pc->table;

@@ -49,11 +49,11 @@ static bool link_field(Link *link)
     } else {
         link->instruction->offset = field->offset;
     }
-    const Kind kind = kind_of(field->descriptor[0]);
+    const spmt_jvm_type type = spmt_jvm_type_of(field->descriptor[0]);
     const size_t form = link->opcode - (size_t)JVM_OPC_getstatic;
     const bool is_volatile = field->access & ACC_VOLATILE;
-    link->instruction->c = is_volatile ? (uint16_t)kind : field->access & ACC_FINAL;
-    link->op = is_volatile ? forms[form].in_order : access_op(forms[form].plain, kind);
+    link->instruction->c = is_volatile ? (uint16_t)type : field->access & ACC_FINAL;
+    link->op = is_volatile ? forms[form].in_order : access_op(forms[form].plain, type);
     return true;
 }
 

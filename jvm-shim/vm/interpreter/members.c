@@ -6,44 +6,31 @@
 #include "interpreter/bytecode.h"
 #include "interpreter/translator.h"
 
-unsigned words_of(char letter)
-{
-    if (letter == 'V')
-        return 0;
-    return letter == 'J' || letter == 'D' ? 2 : 1;
-}
-
-size_t parse_descriptor(Translator *t, const char *descriptor, bool has_receiver,
+size_t parse_descriptor(Translator *t, const char *text, bool has_receiver,
                         uint8_t words[MOST_ARGUMENTS], unsigned *result)
 {
-    size_t count = 0;
-    if (has_receiver)
-        words[count++] = 1;
-    const char *next = *descriptor == '(' ? descriptor + 1 : NULL;
-    while (next && *next && *next != ')' && count < MOST_ARGUMENTS - 1) {
-        words[count++] = *next == 'J' || *next == 'D' ? 2 : 1;
-        next += strspn(next, "[");
-        if (*next == 'L')
-            next = strchr(next, ';');
-        if (next && *next)
-            next++;
-    }
-    if (!next || *next != ')')
+    spmt_jvm_descriptor descriptor;
+    if (!spmt_jvm_parse_descriptor(text, &descriptor) ||
+        has_receiver + descriptor.count >= MOST_ARGUMENTS)
         reject(t, "Illegal method descriptor");
-    *result = words_of(next[1]);
-    return count;
+    words[0] = 1;
+    for (size_t i = 0; i < descriptor.count; i++)
+        words[has_receiver + i] = (uint8_t)spmt_jvm_words(descriptor.parameters[i]);
+    *result = spmt_jvm_words(descriptor.result);
+    return has_receiver + descriptor.count;
 }
 
 void translate_ldc(Translator *t, uint16_t index)
 {
     const char type = constant_type(t->method->class, index);
-    if (!words_of(type) || !type)
+    if (!type)
         reject(t, "Illegal constant pool index");
     Slot value = {0};
-    if (kind_of(type) != KIND_REFERENCE && resolve_constant(NULL, t->method->class, index, &value))
-        push(t, (Operand){OPERAND_CONSTANT, 0, value.bits}, words_of(type));
+    if (spmt_jvm_type_of(type) != SPMT_JVM_REFERENCE &&
+        resolve_constant(NULL, t->method->class, index, &value))
+        push(t, (Operand){OPERAND_CONSTANT, 0, value.bits}, spmt_jvm_words(type));
     else
-        emit_result(t, OP_LINK, 0, 0, words_of(type));
+        emit_result(t, OP_LINK, 0, 0, spmt_jvm_words(type));
 }
 
 static MemberName member_at(Translator *t, uint16_t index)
@@ -56,7 +43,7 @@ static MemberName member_at(Translator *t, uint16_t index)
 
 void translate_field_access(Translator *t, uint8_t opcode, uint16_t index)
 {
-    const unsigned words = words_of(member_at(t, index).descriptor[0]) == 2 ? 2 : 1;
+    const unsigned words = spmt_jvm_words(member_at(t, index).descriptor[0]) == 2 ? 2 : 1;
     const bool has_object = opcode >= JVM_OPC_getfield;
     if (opcode == JVM_OPC_getstatic || opcode == JVM_OPC_getfield) {
         emit_result(t, OP_LINK, has_object ? pop_slot(t, 1) : 0, 0, words);
@@ -138,5 +125,6 @@ void translate_invoke(Translator *t, uint8_t opcode, uint16_t index)
     instruction->call = claim(t, sizeof(Call) + bytes);
     instruction->call->first_dead = first_dead;
     instruction->call->count = (uint16_t)count;
+    instruction->call->has_result = result > 0;
     memcpy(instruction->call->arguments, slots, bytes);
 }

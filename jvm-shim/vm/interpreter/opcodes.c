@@ -17,8 +17,9 @@ static unsigned family_words(unsigned member)
     return member == 1 || member == 3 ? 2 : 1;
 }
 
-static const Kind element_kinds[] = {KIND_INT,       KIND_LONG, KIND_INT,  KIND_LONG,
-                                     KIND_REFERENCE, KIND_BYTE, KIND_CHAR, KIND_SHORT};
+static const spmt_jvm_type element_types[] = {SPMT_JVM_INT,  SPMT_JVM_LONG,      SPMT_JVM_INT,
+                                              SPMT_JVM_LONG, SPMT_JVM_REFERENCE, SPMT_JVM_BYTE,
+                                              SPMT_JVM_CHAR, SPMT_JVM_SHORT};
 
 static void push_constant(Translator *t, uint64_t bits, unsigned words)
 {
@@ -166,7 +167,7 @@ static void translate_local_access(Translator *t, uint8_t opcode, uint32_t index
 
 static void access_element(Translator *t, Access access, unsigned member)
 {
-    const Op op = access_op(access, element_kinds[member]);
+    const Op op = access_op(access, element_types[member]);
     const uint16_t value = access == ACCESS_STORE ? pop_slot(t, family_words(member)) : 0;
     const uint16_t index = pop_slot(t, 1);
     const uint16_t array = pop_slot(t, 1);

@@ -23,9 +23,9 @@ HOOK Frame **runner_frame(Thread *runner)
     return &runner->machine.frame;
 }
 
-HOOK bool poll_is_due(Thread *runner)
+HOOK bool poll_is_due(Thread *runner, bool is_on_entry)
 {
-    return spmt_wants_attention(&runner->machine.context);
+    return spmt_poll_is_due(&runner->machine.context, is_on_entry);
 }
 
 HOOK const char *return_mark(Thread *runner)
@@ -33,19 +33,19 @@ HOOK const char *return_mark(Thread *runner)
     return runner->machine.context.frames.watermark;
 }
 
-HOOK bool heap_load(Thread *runner, const Object *object, const void *address, Kind kind,
+HOOK bool heap_load(Thread *runner, const Object *object, const void *address, spmt_jvm_type type,
                     uint64_t *bits)
 {
     (void)runner, (void)object;
-    *bits = spmt_peek(address, kind_width(kind));
+    *bits = spmt_peek(address, spmt_jvm_width(type));
     return true;
 }
 
-HOOK bool heap_store(Thread *runner, const Object *object, void *address, Kind kind, bool is_final,
-                     uint64_t bits)
+HOOK bool heap_store(Thread *runner, const Object *object, void *address, spmt_jvm_type type,
+                     bool is_final, uint64_t bits)
 {
     (void)runner, (void)object, (void)is_final;
-    spmt_poke(address, kind_width(kind), bits);
+    spmt_poke(address, spmt_jvm_width(type), bits);
     return true;
 }
 

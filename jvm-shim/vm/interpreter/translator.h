@@ -90,9 +90,8 @@ void translate_operation(Translator *t, Op op);
 void translate_ldc(Translator *t, uint16_t index);
 void translate_field_access(Translator *t, uint8_t opcode, uint16_t index);
 void translate_invoke(Translator *t, uint8_t opcode, uint16_t index);
-unsigned words_of(char letter);
 /* Fills in the words of each argument, and returns their number. `*result` is the result's. */
-size_t parse_descriptor(Translator *t, const char *descriptor, bool has_receiver,
+size_t parse_descriptor(Translator *t, const char *text, bool has_receiver,
                         uint8_t words[MOST_ARGUMENTS], unsigned *result);
 
 #endif

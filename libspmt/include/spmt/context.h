@@ -7,15 +7,27 @@
 
 #include <spmt/frames.h>
 
+enum { SPMT_ATTEND_ANYWHERE = 1, SPMT_ATTEND_ON_ENTRY = 2 };
+
+/* All but `frames` is the runtime's to write. */
 typedef struct spmt_context {
     spmt_frames frames;
-    volatile AO_t attention; /* The runtime's to write. */
+    volatile AO_t attention;
+    long fuel;
 } spmt_context;
 
-/* The safepoint poll. Test it on entering a method and on each turn of a loop. */
-static inline bool spmt_wants_attention(const spmt_context *context)
+/* A parent's safepoint poll. Test it on entering a call, and on each turn of a loop. */
+static inline bool spmt_poll_is_due(const spmt_context *context, bool is_on_entry)
 {
-    return AO_load(&context->attention) != 0;
+    const AO_t attention = AO_load(&context->attention);
+    return (is_on_entry ? attention : attention & SPMT_ATTEND_ANYWHERE) != 0;
+}
+
+/* A child's, in the same places. It also comes due by itself now and then. A child must never run
+ * for long without one, since its parent may be waiting. */
+static inline bool spmt_child_poll_is_due(spmt_context *context, bool is_on_entry)
+{
+    return --context->fuel < 0 || spmt_poll_is_due(context, is_on_entry);
 }
 
 #endif

@@ -1,0 +1,19 @@
+lib_LTLIBRARIES += libspmt-jvm.la
+pkgconfig_DATA += jvm-shim/spmt-jvm.pc
+spmtinclude_HEADERS += \
+    jvm-shim/include/spmt/jvm.h \
+    jvm-shim/include/spmt/jvm_child.h \
+    jvm-shim/include/spmt/jvm_deferred.h \
+    jvm-shim/include/spmt/jvm_operations.h \
+    jvm-shim/include/spmt/jvm_rules.h \
+    jvm-shim/include/spmt/jvm_types.h
+
+libspmt_jvm_la_SOURCES = \
+    jvm-shim/deferred.c \
+    jvm-shim/descriptor.c \
+    jvm-shim/heap.c \
+    jvm-shim/jvm.c \
+    jvm-shim/jvm.h \
+    jvm-shim/rules.c
+libspmt_jvm_la_CFLAGS = $(SOURCE_CFLAGS) -ffp-contract=off
+libspmt_jvm_la_LIBADD = libspmt.la $(ATOMIC_OPS_LIBS) -lm

@@ -1,0 +1,100 @@
+/* Java's operations on deferred values: recorded in the child, and replayed at the join. */
+#include <spmt/jvm_deferred.h>
+
+#include "jvm-shim/jvm.h"
+
+#define FIRST(type) const spmt_jvm_##type x = spmt_jvm_as_##type(first)
+#define SECOND(type) const spmt_jvm_##type y = spmt_jvm_as_##type(second)
+#define ANSWER(type, meaning)                                   \
+    *result = spmt_jvm_from_##type((spmt_jvm_##type)(meaning)); \
+    return true
+
+/* clang-format off */
+#define UNARY(name, left, right, type, meaning) \
+    case SPMT_JVM_##name: { FIRST(left); ANSWER(type, meaning); }
+#define BINARY(name, left, right, type, meaning) \
+    case SPMT_JVM_##name: { FIRST(left); SECOND(right); ANSWER(type, meaning); }
+#define DIVISION(name, left, right, type, meaning) \
+    case SPMT_JVM_##name: { FIRST(left); SECOND(right); if (!y) return false; ANSWER(type, meaning); }
+/* clang-format on */
+
+bool evaluate_java(unsigned operation, uint64_t first, uint64_t second, uint64_t *result,
+                   void *context)
+{
+    const spmt_host *const vm = &((const spmt_jvm *)context)->config.runtime.host;
+    switch (operation) {
+        SPMT_JVM_UNARY(UNARY)
+        SPMT_JVM_BINARY(BINARY)
+        SPMT_JVM_DIVISIONS(DIVISION)
+        SPMT_JVM_CONDITIONS(BINARY)
+    default:
+        return vm->evaluate && vm->evaluate(operation, first, second, result, vm->context);
+    }
+}
+
+static spmt_operation describe(spmt_jvm_operation operation, const void *x, const void *y)
+{
+    const bool are_references = operation == SPMT_JVM_AEQ || operation == SPMT_JVM_ANE;
+    return (spmt_operation){operation, x, y, are_references, are_references};
+}
+
+bool spmt_jvm_defer(spmt_jvm_child *child, spmt_jvm_operation operation, void *to, const void *x,
+                    const void *y)
+{
+    const spmt_operation described = describe(operation, x, y);
+    return spmt_defer_operation(child->task, to, &described);
+}
+
+bool spmt_jvm_guess_branch(spmt_jvm_child *child, spmt_jvm_operation condition, const void *x,
+                           const void *y, const void *site, bool *is_taken)
+{
+    const spmt_operation described = describe(condition, x, y);
+    uint64_t guess = 0;
+    const bool is_guessed = spmt_guess(child->task, &described, site, &guess);
+    *is_taken = guess != 0;
+    return is_guessed;
+}
+
+bool spmt_jvm_guess_int(spmt_jvm_child *child, void *slot, const void *site)
+{
+    /* As a long, so that a stride may cross zero. */
+    const spmt_operation widened = describe(SPMT_JVM_I2L, slot, NULL);
+    uint64_t guess = 0;
+    if (!spmt_guess(child->task, &widened, site, &guess))
+        return false;
+    spmt_poke(slot, sizeof guess, guess);
+    spmt_undefer(child->task, slot);
+    return true;
+}
+
+bool spmt_jvm_defer_store(spmt_jvm_child *child, const void *object, spmt_jvm_owner *owner,
+                          void *address, spmt_jvm_type type, const void *from)
+{
+    if (type == SPMT_JVM_REFERENCE && !child->may_publish)
+        return false;
+    /* Only the buffer can tell a later load that the value is missing. The child may drop the
+     * object, but the commit will still write to it. */
+    if (spmt_jvm_is_private(child, owner)) {
+        if (!spmt_keep_alive(child->task, object))
+            return false;
+        *owner = 0;
+    }
+    return spmt_defer_store(child->task, address, spmt_jvm_width(type), from);
+}
+
+static bool is_signed(spmt_jvm_type type)
+{
+    return type == SPMT_JVM_BYTE || type == SPMT_JVM_SHORT;
+}
+
+bool spmt_jvm_defer_load(spmt_jvm_child *child, void *to, const void *address, spmt_jvm_type type)
+{
+    return spmt_defer_load(child->task, to, address, spmt_jvm_width(type), is_signed(type));
+}
+
+bool spmt_jvm_defer_getfield(spmt_jvm_child *child, void *to, const void *object, size_t offset,
+                             spmt_jvm_type type)
+{
+    return spmt_defer_load_through(child->task, to, object, offset, spmt_jvm_width(type),
+                                   is_signed(type));
+}

@@ -1,0 +1,47 @@
+/* How a JVM embeds libspmt. docs/embedding.md goes through it hook by hook.
+ *
+ * The VM keeps its frames as <spmt/frames.h> says. Its threads become parents, and then use
+ * spmt_poll(), spmt_join() and spmt_unwind() of <spmt/spmt.h>. It runs children in a second
+ * interpreter, built on <spmt/jvm_child.h>. Its collector finds what they hold through
+ * <spmt/roots.h>. */
+#ifndef SPMT_JVM_H
+#define SPMT_JVM_H
+
+#include <spmt/spmt.h>
+
+SPMT_BEGIN_DECLS
+
+typedef struct spmt_jvm spmt_jvm;
+typedef struct spmt_jvm_child spmt_jvm_child;
+
+/* The VM numbers its own deferred operations from here. */
+enum { SPMT_JVM_FIRST_VM_OPERATION = 1024 };
+
+/* Zero means the default. */
+typedef struct spmt_jvm_config {
+    /* As for spmt_create(), with two differences in `host`: its `run` is not used, and its
+     * `evaluate` is given only the VM's own operations. */
+    spmt_config runtime;
+
+    /* As the host's `run`. Required. */
+    spmt_stop (*run)(spmt_jvm_child *child, void **frame, void *worker, void *context);
+
+    size_t allocation_limit; /* The bytes that one child may allocate. 16 MiB. */
+    void *reserved[4];       /* Room for later releases. Leave it zero. */
+} spmt_jvm_config;
+
+SPMT_API spmt_status spmt_jvm_create(const spmt_jvm_config *config, spmt_jvm **jvm);
+
+/* Every thread must have detached. Accepts NULL. */
+SPMT_API void spmt_jvm_destroy(spmt_jvm *jvm);
+
+/* For spmt_attach(), the roots and the statistics. Safe from any thread. */
+SPMT_API spmt_runtime *spmt_jvm_runtime(const spmt_jvm *jvm);
+
+/* Call before one of the program's threads starts another; `parent` is the former, or NULL if it is
+ * not attached. From then on children keep the Java memory model's promise about final fields. */
+SPMT_API void spmt_jvm_before_thread_start(spmt_jvm *jvm, spmt_parent *parent);
+
+SPMT_END_DECLS
+
+#endif

@@ -1,0 +1,108 @@
+/* What a JVM's speculative interpreter does instead of touching the heap. Call these from the `run`
+ * callback, on its thread. One that returns false has had no effect: stop before the bytecode.
+ *
+ * Every object has an owner word: 32 bits of its header that start as zero, that a clone does not
+ * inherit, and that only the shim changes. It marks an object as private to the child that
+ * allocated it, and so free of barriers. Pass its address, or NULL for a static field.
+ *
+ * What never changes needs no barrier either: an object's class, an array's length. */
+#ifndef SPMT_JVM_CHILD_H
+#define SPMT_JVM_CHILD_H
+
+#include <spmt/child.h>
+#include <spmt/jvm.h>
+#include <spmt/jvm_types.h>
+
+SPMT_BEGIN_DECLS
+
+typedef uint32_t spmt_jvm_owner;
+
+/* Read the first two; the rest is laid open only for the inline functions. */
+struct spmt_jvm_child {
+    spmt_child *task; /* For <spmt/child.h> and <spmt/deferred.h>. */
+    spmt_context *context;
+
+    spmt_buffer *buffer;
+    spmt_jvm_owner identity;
+    bool is_alone;    /* The program has one thread. */
+    bool may_publish; /* It may store a reference to shared memory. */
+    size_t allowance;
+    spmt_jvm *jvm;
+};
+
+#define SPMT_JVM_INLINE static inline __attribute__((always_inline))
+
+SPMT_JVM_INLINE bool spmt_jvm_is_private(const spmt_jvm_child *child, const spmt_jvm_owner *owner)
+{
+    return owner && *owner == child->identity;
+}
+
+/* For getfield, getstatic and array loads, after the null and bounds checks. It gives the bytes
+ * alone; see spmt_jvm_widen(). If it fails, the value may be deferred: see spmt_jvm_defer_load().
+ */
+SPMT_JVM_INLINE bool spmt_jvm_load(spmt_jvm_child *child, const spmt_jvm_owner *owner,
+                                   const void *address, spmt_jvm_type type, uint64_t *bits)
+{
+    if (spmt_jvm_is_private(child, owner)) {
+        *bits = spmt_peek(address, spmt_jvm_width(type));
+        return true;
+    }
+    return spmt_buffer_load(child->buffer, address, spmt_jvm_width(type),
+                            type == SPMT_JVM_REFERENCE, bits);
+}
+
+/* A commit does not keep the order of a child's stores. So where another thread could see a
+ * reference too early, a child that has set a final field stops before it publishes one. */
+SPMT_JVM_INLINE void spmt_jvm_note_final_store(spmt_jvm_child *child)
+{
+    child->may_publish = child->is_alone;
+}
+
+/* For putfield, putstatic and array stores, after their checks. */
+SPMT_JVM_INLINE bool spmt_jvm_store(spmt_jvm_child *child, const spmt_jvm_owner *owner,
+                                    void *address, spmt_jvm_type type, uint64_t bits)
+{
+    if (spmt_jvm_is_private(child, owner)) {
+        spmt_poke(address, spmt_jvm_width(type), bits);
+        return true;
+    }
+    return (type != SPMT_JVM_REFERENCE || child->may_publish) &&
+           spmt_buffer_store(child->buffer, address, spmt_jvm_width(type),
+                             type == SPMT_JVM_REFERENCE, bits);
+}
+
+/* For arraycopy and clone, after their checks. The ranges may overlap. */
+SPMT_API bool spmt_jvm_copy(spmt_jvm_child *child, const spmt_jvm_owner *to_owner, void *to,
+                            const spmt_jvm_owner *from_owner, const void *from, size_t count,
+                            spmt_jvm_type type);
+
+/* Whether the child may use an object's monitor, its volatile fields or atomic operations on it.
+ * If so, do that in place, on behalf of the parent's thread, and never block. */
+SPMT_JVM_INLINE bool spmt_jvm_may_synchronise(const spmt_jvm_child *child,
+                                              const spmt_jvm_owner *owner)
+{
+    return spmt_jvm_is_private(child, owner);
+}
+
+/* The slow path of the next function. */
+SPMT_API bool spmt_jvm_may_allocate_slowly(spmt_jvm_child *child, size_t bytes);
+
+/* Ask before each allocation. Allocate from the ordinary heap, and give the object to the next
+ * function; that of an aborted child is simply garbage. If the heap is full, stop. Stop also for an
+ * object with a finalizer, or of a class that is not initialised. */
+SPMT_JVM_INLINE bool spmt_jvm_may_allocate(spmt_jvm_child *child, size_t bytes)
+{
+    if (__builtin_expect(bytes > child->allowance, 0))
+        return spmt_jvm_may_allocate_slowly(child, bytes);
+    child->allowance -= bytes;
+    return true;
+}
+
+SPMT_JVM_INLINE void spmt_jvm_make_private(const spmt_jvm_child *child, spmt_jvm_owner *owner)
+{
+    *owner = child->identity;
+}
+
+SPMT_END_DECLS
+
+#endif

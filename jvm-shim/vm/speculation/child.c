@@ -1,0 +1,168 @@
+/* The speculative interpreter: the same instructions, with barriers, and with a stop in place of
+ * nearly every slow path. */
+#include "speculation/child.h"
+
+#include <spmt/deferred.h>
+
+#include "interpreter/link.h"
+#include "threads/monitor.h"
+
+typedef Child Runner;
+#include "interpreter/instructions.h"
+
+HOOK spmt_frames *runner_frames(Child *runner)
+{
+    return &runner->shim->context->frames;
+}
+
+HOOK Frame **runner_frame(Child *runner)
+{
+    return &runner->frame;
+}
+
+HOOK bool poll_is_due(Child *runner, bool is_on_entry)
+{
+    return spmt_child_poll_is_due(runner->shim->context, is_on_entry);
+}
+
+HOOK const char *return_mark(Child *runner)
+{
+    return runner->mark;
+}
+
+HOOK bool heap_load(Child *runner, const Object *object, const void *address, spmt_jvm_type type,
+                    uint64_t *bits)
+{
+    return spmt_jvm_load(runner->shim, owner_of(object), address, type, bits);
+}
+
+HOOK bool heap_store(Child *runner, const Object *object, void *address, spmt_jvm_type type,
+                     bool is_final, uint64_t bits)
+{
+    if (is_final)
+        spmt_jvm_note_final_store(runner->shim);
+    return spmt_jvm_store(runner->shim, owner_of(object), address, type, bits);
+}
+
+HOOK bool may_use_volatile(Child *runner, const Object *object)
+{
+    return spmt_jvm_may_synchronise(runner->shim, owner_of(object));
+}
+
+HOOK bool enter_monitor(Child *runner, Object *object)
+{
+    return may_use_volatile(runner, object) && monitor_enter_unshared(runner->thread, object);
+}
+
+HOOK bool exit_monitor(Child *runner, Object *object)
+{
+    return may_use_volatile(runner, object) && monitor_exit_unshared(runner->thread, object);
+}
+
+HOOK Object *new_object(Child *runner, Class *class)
+{
+    return child_allocate(runner, class, class->instance_size);
+}
+
+HOOK Object *new_array(Child *runner, Class *class, int32_t length)
+{
+    return child_allocate_array(runner, class, length);
+}
+
+static void *result_slot(void *frame)
+{
+    Frame *const caller = frame;
+    return &caller->slots[caller->pc->a];
+}
+
+static spmt_stop leave_frame(Child *child)
+{
+    Frame *const frame = child->frame;
+    const Slot *const result = &frame->slots[frame->pc->b];
+    const spmt_stop stop =
+        frame->pc->op == OP_RETURN
+            ? spmt_defer_return(child->shim->task, frame, frame_below(frame), result, result_slot)
+            : spmt_child_pop(child->shim->task, frame, frame_below(frame));
+    if (stop == SPMT_GO_ON)
+        frame_return(&child->frame, result->bits);
+    return stop;
+}
+
+static spmt_stop go_on_if(bool is_possible, spmt_stop otherwise)
+{
+    return is_possible ? SPMT_GO_ON : otherwise;
+}
+
+static spmt_stop take_slow_path(Child *child, Exit why)
+{
+    Op linked;
+    switch (why) {
+    case EXIT_PAUSE:
+        return SPMT_GO_ON;
+    case EXIT_POLL:
+    case EXIT_POLL_ON_ENTRY:
+        return spmt_child_poll(child->shim->task, child->frame, why == EXIT_POLL_ON_ENTRY);
+    case EXIT_RETURN:
+        return leave_frame(child);
+    case EXIT_LINK:
+        return go_on_if(link_instruction(NULL, child->frame, &linked), SPMT_STOP_LINKAGE);
+    case EXIT_ENTER:
+        return go_on_if(link_frame(NULL, runner_frames(child), child->frame), SPMT_STOP_LINKAGE);
+    case EXIT_NATIVE:
+        return go_on_if(child_call_native(child), SPMT_STOP_UNSAFE);
+    case EXIT_LEAVE:
+        return SPMT_STOP_UNSAFE;
+    case EXIT_MONITOR:
+    case EXIT_VOLATILE:
+        return SPMT_STOP_SYNCHRONISATION;
+    case EXIT_REFUSED:
+        return go_on_if(track_refused_load(child), SPMT_STOP_BUFFER_FULL);
+    case EXIT_NO_MEMORY:
+        return SPMT_STOP_MEMORY;
+    case EXIT_STACK_OVERFLOW:
+        return SPMT_STOP_STACK_FULL;
+    default:
+        return SPMT_STOP_EXCEPTION;
+    }
+}
+
+/* One instruction of a frame that holds a deferred slot. */
+static spmt_stop step(Child *child)
+{
+    Frame *const frame = child->frame;
+    const Instruction *const pc = frame->pc;
+    Op op = (Op)pc->op;
+    const Tracking tracking = track_before(child, &op);
+    if (tracking != TRACKING_RUN)
+        return go_on_if(tracking == TRACKING_DEFERRED, SPMT_STOP_UNKNOWN_VALUE);
+
+    const Exit why = run(child, op, true);
+    const bool has_run = why == EXIT_PAUSE || why == EXIT_POLL_ON_ENTRY;
+    if (has_run && !track_after(child, frame, pc, op))
+        return SPMT_STOP_UNKNOWN_VALUE;
+    return take_slow_path(child, why);
+}
+
+static spmt_stop advance(Child *child)
+{
+    const char *const deferred = spmt_highest_deferred(child->shim->task);
+    child->mark = deferred ? (char *)child->frame : runner_frames(child)->watermark;
+    if (deferred >= (char *)child->frame)
+        return step(child);
+    return take_slow_path(child, run(child, (Op)child->frame->pc->op, false));
+}
+
+spmt_stop run_child(spmt_jvm_child *shim, void **frame, void *worker, void *context)
+{
+    (void)context;
+    Child child = {shim, *frame, NULL, worker, spmt_child_thread(shim->task)};
+    if (child.frame->pc->call->has_result && !spmt_defer_result(shim->task, result_slot(*frame)))
+        return SPMT_GO_ON;
+    child.frame->pc++;
+
+    spmt_stop stop = SPMT_GO_ON;
+    while (stop == SPMT_GO_ON)
+        stop = advance(&child);
+    *frame = child.frame;
+    return stop;
+}

@@ -1,0 +1,71 @@
+/* The speculative interpreter, which workers run: child.c drives it, tracking.c deals with deferred
+ * values, and natives.c with native methods. */
+#ifndef VM_SPECULATION_CHILD_H
+#define VM_SPECULATION_CHILD_H
+
+#include <spmt/jvm_child.h>
+
+#include "heap/allocator.h"
+#include "interpreter/code.h"
+
+typedef struct Child {
+    spmt_jvm_child *shim;
+    Frame *frame;
+    const char *mark; /* A return from a frame at or below this is a slow path. */
+    Allocator *allocator;
+    const Thread *thread; /* The parent's. */
+} Child;
+
+static inline const spmt_jvm_owner *owner_of(const Object *object)
+{
+    return object ? &object->owner : NULL;
+}
+
+/* NULL if the child may not have it. */
+static inline Object *child_allocate(Child *child, Class *class, size_t bytes)
+{
+    Object *const object =
+        spmt_jvm_may_allocate(child->shim, bytes) ? allocate(child->allocator, class, bytes) : NULL;
+    if (object)
+        spmt_jvm_make_private(child->shim, &object->owner);
+    return object;
+}
+
+static inline Object *child_allocate_array(Child *child, Class *class, int32_t length)
+{
+    Object *const array = child_allocate(child, class, array_bytes(class, length));
+    if (array)
+        ((Array *)array)->length = length;
+    return array;
+}
+
+/* child.c */
+
+/* The shim's `run`; `worker` is an Allocator. */
+spmt_stop run_child(spmt_jvm_child *shim, void **frame, void *worker, void *context);
+
+/* tracking.c: for a frame that holds a deferred slot. */
+
+typedef enum Tracking {
+    TRACKING_RUN,      /* The instruction can run as it is. */
+    TRACKING_DEFERRED, /* It has been recorded, and the frame has moved on. */
+    TRACKING_STOP,
+} Tracking;
+
+/* The instruction may change what it is run as. */
+Tracking track_before(Child *child, Op *op);
+/* For an instruction that has run, in `frame`. False if it had to be taken back. */
+bool track_after(Child *child, Frame *frame, const Instruction *pc, Op op);
+/* For a load that a barrier refused. */
+bool track_refused_load(Child *child);
+
+/* The host's `evaluate`, for what tracking.c defers. */
+bool evaluate_on_object(unsigned operation, uint64_t x, uint64_t y, uint64_t *result,
+                        void *context);
+
+/* natives.c */
+
+/* Runs the top frame's native method, or returns false with no effect. */
+bool child_call_native(Child *child);
+
+#endif

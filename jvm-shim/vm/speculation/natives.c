@@ -1,0 +1,197 @@
+/* The native methods that a child can run. Where one would throw, the child stops instead, and
+ * leaves the call to its parent. */
+#include <spmt/jvm_rules.h>
+
+#include "classes/resolve.h"
+#include "speculation/child.h"
+#include "threads/thread.h"
+
+static spmt_jvm_type element_type(const Class *array)
+{
+    return spmt_jvm_type_of(array->component->primitive);
+}
+
+static bool holds_range(const Object *array, int32_t start, int32_t count)
+{
+    return array && array->class->component && start >= 0 && count >= 0 &&
+           count <= array_length(array) - start;
+}
+
+static char *element_at(Object *array, int32_t index)
+{
+    return ARRAY_ELEMENTS(char, array) + (size_t)index * array->class->element_size;
+}
+
+/* Reading the elements also makes sure that the copy sees these same ones. */
+static bool elements_fit(Child *child, Object *from, int32_t start, int32_t count, const Class *to)
+{
+    if (from->class->component->primitive || to->component->primitive)
+        return false;
+    for (int32_t i = start; i < start + count; i++) {
+        Slot element;
+        if (!spmt_jvm_load(child->shim, &from->owner, element_at(from, i), SPMT_JVM_REFERENCE,
+                           &element.bits) ||
+            (element.l && !class_is_subtype(element.l->class, to->component)))
+            return false;
+    }
+    return true;
+}
+
+static bool copy_array(Child *child, const Slot *arguments)
+{
+    Object *const from = arguments[0].l;
+    Object *const to = arguments[2].l;
+    const int32_t start = arguments[1].i;
+    const int32_t count = arguments[4].i;
+    return holds_range(from, start, count) && holds_range(to, arguments[3].i, count) &&
+           (class_is_subtype(from->class, to->class) ||
+            elements_fit(child, from, start, count, to->class)) &&
+           spmt_jvm_copy(child->shim, &to->owner, element_at(to, arguments[3].i), &from->owner,
+                         element_at(from, start), (size_t)count, element_type(to->class));
+}
+
+static Object *clone_array(Child *child, Object *array)
+{
+    Object *const copy = child_allocate_array(child, array->class, array_length(array));
+    return copy && spmt_jvm_copy(child->shim, &copy->owner, element_at(copy, 0), &array->owner,
+                                 element_at(array, 0), (size_t)array_length(array),
+                                 element_type(array->class))
+               ? copy
+               : NULL;
+}
+
+static bool copy_field(Child *child, Object *to, const Object *from, const Field *field)
+{
+    const spmt_jvm_type type = spmt_jvm_type_of(field->descriptor[0]);
+    return spmt_jvm_copy(child->shim, &to->owner, (char *)to + field->offset, &from->owner,
+                         (const char *)from + field->offset, 1, type);
+}
+
+static Object *clone_object(Child *child, Object *object)
+{
+    Class *const class = object->class;
+    if (class->component)
+        return clone_array(child, object);
+    if (!class_is_cloneable(class) || class->has_finalizer)
+        return NULL;
+    Object *const copy = child_allocate(child, class, class->instance_size);
+    for (const Class *part = class; copy && part; part = part->super) {
+        for (const Field *field = part->fields; field < part->fields + part->field_count; field++) {
+            if (!(field->access & ACC_STATIC) && !copy_field(child, copy, object, field))
+                return NULL;
+        }
+    }
+    spmt_jvm_note_final_store(child->shim);
+    return copy;
+}
+
+static Object *new_array_of(Child *child, const Object *mirror, int32_t length)
+{
+    if (!mirror || length < 0 || mirror_class(mirror)->primitive == 'V')
+        return NULL;
+    Class *const class = resolve_array_of(NULL, mirror_class(mirror));
+    return class ? child_allocate_array(child, class, length) : NULL;
+}
+
+/* The address that Unsafe is asked for, if it is aligned and within the object's own data. */
+static char *checked_address(Object *object, int64_t offset, spmt_jvm_type type)
+{
+    if (!object)
+        return NULL;
+    const Class *const class = object->class;
+    const bool is_array = class->component != NULL;
+    const size_t start = is_array ? offsetof(Array, elements) : sizeof(Object);
+    const size_t end = is_array ? array_bytes(class, array_length(object)) : class->instance_size;
+    const size_t width = spmt_jvm_width(type);
+    if ((size_t)offset < start || (size_t)offset > end - width || (size_t)offset % width ||
+        (is_array && (type == SPMT_JVM_REFERENCE) != (element_type(class) == SPMT_JVM_REFERENCE)))
+        return NULL;
+    return (char *)object + offset;
+}
+
+/* The arguments are Unsafe itself, an object, an offset, and up to two values. */
+static bool access_unsafely(Child *child, spmt_jvm_native rule, spmt_jvm_type type,
+                            const Slot *arguments, Slot *result)
+{
+    Object *const object = arguments[1].l;
+    char *const address = checked_address(object, arguments[2].j, type);
+    if (!address ||
+        (rule > SPMT_JVM_NATIVE_PUT && !spmt_jvm_may_synchronise(child->shim, &object->owner)))
+        return false;
+    if (rule == SPMT_JVM_NATIVE_PUT || rule == SPMT_JVM_NATIVE_PUT_VOLATILE)
+        return spmt_jvm_store(child->shim, &object->owner, address, type, arguments[3].bits);
+
+    uint64_t found;
+    if (!spmt_jvm_load(child->shim, &object->owner, address, type, &found))
+        return false;
+    result->bits = spmt_jvm_widen(type, found);
+    if (rule >= SPMT_JVM_NATIVE_COMPARE_AND_SET) {
+        const bool is_expected = found == spmt_peek(&arguments[3], spmt_jvm_width(type));
+        if (is_expected)
+            spmt_poke(address, spmt_jvm_width(type), arguments[4].bits);
+        if (rule == SPMT_JVM_NATIVE_COMPARE_AND_SET)
+            result->bits = is_expected;
+    }
+    return true;
+}
+
+static bool has_null_argument(const Frame *frame)
+{
+    for (size_t i = 0; i < frame->method->argument_count; i++) {
+        if (!frame->slots[i].l)
+            return true;
+    }
+    return false;
+}
+
+/* What a child does with a native is kept in its instruction, in operands that are free. */
+static void classify(const Method *method, Instruction *native)
+{
+    spmt_jvm_native rule = SPMT_JVM_NATIVE_UNSAFE_TO_RUN;
+    spmt_jvm_descriptor descriptor;
+    if (!method->class->loader && spmt_jvm_parse_descriptor(method->descriptor, &descriptor)) {
+        rule = spmt_jvm_native_rule(method->class->name, method->name, method->descriptor);
+        native->c =
+            spmt_jvm_type_of(descriptor.count > 2 ? descriptor.parameters[2] : descriptor.result);
+    }
+    AO_short_store_release(&native->b, (unsigned short)(rule + 1));
+}
+
+static bool call(Child *child, Frame *frame, Slot *result)
+{
+    Instruction *const native = (Instruction *)(uintptr_t)frame->pc;
+    if (!AO_short_load_acquire(&native->b))
+        classify(frame->method, native);
+    const spmt_jvm_native rule = (spmt_jvm_native)(native->b - 1);
+    switch (rule) {
+    case SPMT_JVM_NATIVE_UNSAFE_TO_RUN:
+        return false;
+    case SPMT_JVM_NATIVE_PURE_OF_OBJECTS:
+    case SPMT_JVM_NATIVE_PURE:
+        if (rule == SPMT_JVM_NATIVE_PURE_OF_OBJECTS && has_null_argument(frame))
+            return false;
+        *result = frame->method->native(NULL, frame->method, frame->slots);
+        return true;
+    case SPMT_JVM_NATIVE_ARRAYCOPY:
+        return copy_array(child, frame->slots);
+    case SPMT_JVM_NATIVE_CLONE:
+        return (result->l = clone_object(child, frame->slots[0].l)) != NULL;
+    case SPMT_JVM_NATIVE_NEW_ARRAY:
+        return (result->l = new_array_of(child, frame->slots[0].l, frame->slots[1].i)) != NULL;
+    case SPMT_JVM_NATIVE_CURRENT_THREAD:
+        result->l = child->thread->object;
+        return true;
+    default:
+        return access_unsafely(child, rule, (spmt_jvm_type)native->c, frame->slots, result);
+    }
+}
+
+bool child_call_native(Child *child)
+{
+    Frame *const frame = child->frame;
+    Slot result = {0};
+    if (!call(child, frame, &result))
+        return false;
+    frame->slots[frame->pc++->a] = result;
+    return true;
+}

@@ -1,0 +1,75 @@
+/* Reads the --spmt options. */
+#include "speculation/options.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "speculation/speculation.h"
+
+SpeculationOptions speculation_options;
+
+const char *speculation_help(void)
+{
+    return "  --spmt=MODE          off, auto (the default), eager (fork at every call),\n"
+           "                       or stress (fork and fail at random, to find faults)\n"
+           "  --spmt-workers=N     threads that run children; by default one for each spare core\n"
+           "  --spmt-seed=N        the seed of --spmt=stress\n"
+           "  --spmt-stats=FILE    write the numbers of forks, commits and aborts, as JSON\n";
+}
+
+static const char *value_of(const char *argument, const char *option)
+{
+    return strncmp(argument, option, strlen(option)) == 0 ? argument + strlen(option) : NULL;
+}
+
+static bool parse_number(const char *text, uint64_t most, uint64_t *number)
+{
+    char *end;
+    errno = 0;
+    *number = strtoull(text, &end, 10);
+    return isdigit((unsigned char)*text) && !*end && !errno && *number <= most;
+}
+
+static const char *set_mode(const char *mode)
+{
+    static const char *const policies[] = {
+        [SPMT_AUTO] = "auto", [SPMT_EAGER] = "eager", [SPMT_STRESS] = "stress"};
+    speculation_options.is_off = strcmp(mode, "off") == 0;
+    for (size_t policy = 0; policy < sizeof policies / sizeof *policies; policy++) {
+        if (strcmp(mode, policies[policy]) == 0) {
+            speculation_options.runtime.policy = (spmt_policy)policy;
+            return NULL;
+        }
+    }
+    return speculation_options.is_off ? NULL : "the mode must be off, auto, eager or stress";
+}
+
+static const char *set_workers(const char *text)
+{
+    uint64_t workers;
+    if (!parse_number(text, SPMT_MOST_WORKERS, &workers))
+        return "the number of workers must be from 0 to 1024";
+    speculation_options.runtime.workers = (unsigned)workers;
+    speculation_options.has_no_workers = workers == 0;
+    return NULL;
+}
+
+const char *speculation_option(const char *argument)
+{
+    const char *value;
+    if ((value = value_of(argument, "--spmt=")))
+        return set_mode(value);
+    if ((value = value_of(argument, "--spmt-workers=")))
+        return set_workers(value);
+    if ((value = value_of(argument, "--spmt-seed=")))
+        return parse_number(value, UINT64_MAX, &speculation_options.runtime.seed)
+                   ? NULL
+                   : "the seed must be a whole number below 2^64";
+    if ((value = value_of(argument, "--spmt-stats="))) {
+        speculation_options.statistics_path = value;
+        return *value ? NULL : "the name of a file is missing";
+    }
+    return "no such option; see --help";
+}

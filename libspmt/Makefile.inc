@@ -1,0 +1,51 @@
+lib_LTLIBRARIES += libspmt.la
+pkgconfig_DATA += libspmt/spmt.pc
+spmtinclude_HEADERS += \
+    libspmt/include/spmt/buffer.h \
+    libspmt/include/spmt/child.h \
+    libspmt/include/spmt/context.h \
+    libspmt/include/spmt/deferred.h \
+    libspmt/include/spmt/memory.h \
+    libspmt/include/spmt/roots.h \
+    libspmt/include/spmt/spmt.h \
+    libspmt/include/spmt/statistics.h
+
+libspmt_la_SOURCES = \
+    libspmt/buffer/buffer.c \
+    libspmt/buffer/buffer.h \
+    libspmt/buffer/validation.c \
+    libspmt/child.c \
+    libspmt/child.h \
+    libspmt/fork.c \
+    libspmt/handshake.c \
+    libspmt/join.c \
+    libspmt/parent.h \
+    libspmt/platform/clock.h \
+    libspmt/platform/compare.h \
+    libspmt/platform/cores.c \
+    libspmt/platform/cores.h \
+    libspmt/platform/pages.h \
+    libspmt/policy/auto.c \
+    libspmt/policy/eager.c \
+    libspmt/policy/ledger.c \
+    libspmt/policy/ledger.h \
+    libspmt/policy/policy.h \
+    libspmt/policy/stress.c \
+    libspmt/prediction/deferrals.c \
+    libspmt/prediction/deferrals.h \
+    libspmt/prediction/predictor.c \
+    libspmt/prediction/predictor.h \
+    libspmt/prediction/replay.c \
+    libspmt/queue.c \
+    libspmt/queue.h \
+    libspmt/runtime.c \
+    libspmt/runtime.h \
+    libspmt/site.c \
+    libspmt/site.h \
+    libspmt/statistics.c \
+    libspmt/statistics.h \
+    libspmt/task.h \
+    libspmt/workers.c \
+    libspmt/workers.h
+libspmt_la_CFLAGS = $(SOURCE_CFLAGS)
+libspmt_la_LIBADD = libspmt-stack.la libspmt-alloc.la $(ATOMIC_OPS_LIBS)

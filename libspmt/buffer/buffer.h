@@ -1,0 +1,80 @@
+/* The dependence buffer's insides, and what only the runtime does with it. */
+#ifndef LIBSPMT_BUFFER_BUFFER_H
+#define LIBSPMT_BUFFER_BUFFER_H
+
+#include <atomic_ops.h>
+#include <spmt/buffer.h>
+#include <spmt/roots.h>
+
+/* What few lines need. It is kept apart, so that the others take less cache. */
+typedef struct Annex {
+    uint64_t saved;    /* Read, then overwritten: `first` has the value read. */
+    uint64_t deferred; /* Unless known, these wait for a deferred value. */
+    uint64_t first[SPMT_LINE_BYTES / sizeof(uint64_t)];
+} Annex;
+
+/* Its three arrays are reserved whole, and never move: a collector may read them at any moment. */
+typedef struct Buffer {
+    spmt_buffer open;
+    volatile AO_t count; /* Of lines, with the one at 0. None if the buffer is closed. */
+    size_t limit;
+    Annex *annexes;
+    size_t capacity;
+    size_t most_used;
+} Buffer;
+
+static inline Buffer *buffer_of(spmt_buffer *buffer)
+{
+    return (Buffer *)buffer;
+}
+
+static inline size_t buffer_count(const Buffer *buffer)
+{
+    return AO_load(&buffer->count);
+}
+
+static inline spmt_line *buffer_line(const Buffer *buffer, size_t number)
+{
+    return (spmt_line *)(void *)buffer->open.lines + number;
+}
+
+static inline Annex *line_annex(const Buffer *buffer, const spmt_line *line)
+{
+    return &buffer->annexes[line - buffer_line(buffer, 0)];
+}
+
+static inline uint64_t line_deferred(const Buffer *buffer, const spmt_line *line)
+{
+    return line->has_annex ? line_annex(buffer, line)->deferred & ~line->known : 0;
+}
+
+/* Stores the bytes in `mask` and no others, in the widest aligned pieces that it holds. */
+void copy_masked(void *to, const void *from, uint64_t mask);
+
+/* buffer.c */
+
+/* Empties it at almost no cost. It must be cleared before its next use. */
+void buffer_close(Buffer *buffer);
+/* The memory that it has touched, and giving that back, which needs it closed. */
+size_t buffer_resident_bytes(const Buffer *buffer);
+void buffer_discard(Buffer *buffer);
+
+/* Marks bytes as stored with a deferred value. False if the buffer is full. */
+bool buffer_defer(Buffer *buffer, const void *address, size_t width);
+bool buffer_is_deferred(Buffer *buffer, const void *address, size_t width);
+bool buffer_has_written(Buffer *buffer, const void *address, size_t width);
+
+/* Lets an empty `heir` see what `buffer` wrote, and with `also_promised`, what it inherited or
+ * deferred. What the heir reads of that is validated like any other read. */
+void buffer_inherit(Buffer *heir, const Buffer *buffer, bool also_promised);
+
+void buffer_visit(const Buffer *buffer, const spmt_root_visitor *visitor);
+
+/* validation.c */
+
+/* Validates the lines from `first` up to `end`, or to the last. */
+bool buffer_part_is_valid(const Buffer *buffer, size_t first, size_t end);
+/* Whether a value read from memory has changed since. Memory may be changing meanwhile. */
+bool buffer_is_stale(const Buffer *buffer);
+
+#endif

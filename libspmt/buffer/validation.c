@@ -1,0 +1,53 @@
+/* The dependence buffer at the join: validation by value, and the commit. */
+#include "libspmt/buffer/buffer.h"
+#include "libspmt/platform/compare.h"
+
+enum { PREFETCH_DISTANCE = 12 };
+
+static inline bool lines_match(const Buffer *buffer, size_t first, size_t end, bool skip_inherited)
+{
+    if (end > buffer_count(buffer))
+        end = buffer_count(buffer);
+    for (size_t number = first ? first : 1; number < end; number++) {
+        const spmt_line *const line = buffer_line(buffer, number);
+        if (number + PREFETCH_DISTANCE < end)
+            __builtin_prefetch((const void *)line[PREFETCH_DISTANCE].address);
+
+        const void *const memory = (const void *)line->address;
+        const uint64_t counted = skip_inherited ? ~line->promised : UINT64_MAX;
+        const uint64_t read = line->known & ~line->written & counted;
+        if (read && !line_matches(memory, line->data, read))
+            return false;
+        if (line->has_annex) {
+            const Annex *const annex = line_annex(buffer, line);
+            if (!line_matches(memory, annex->first, annex->saved & counted))
+                return false;
+        }
+    }
+    return true;
+}
+
+bool buffer_part_is_valid(const Buffer *buffer, size_t first, size_t end)
+{
+    return lines_match(buffer, first, end, false);
+}
+
+bool buffer_is_stale(const Buffer *buffer)
+{
+    return !lines_match(buffer, 0, SIZE_MAX, true);
+}
+
+bool spmt_buffer_is_valid(const spmt_buffer *buffer)
+{
+    return buffer_part_is_valid((const Buffer *)buffer, 0, SIZE_MAX);
+}
+
+void spmt_buffer_commit(const spmt_buffer *open)
+{
+    const Buffer *const buffer = (const Buffer *)open;
+    for (size_t number = 1; number < buffer_count(buffer); number++) {
+        const spmt_line *const line = buffer_line(buffer, number);
+        if (line->written)
+            copy_masked((void *)line->address, line->data, line->written);
+    }
+}

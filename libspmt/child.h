@@ -1,0 +1,82 @@
+/* A speculative child: one ownership tree, recycled whole. */
+#ifndef LIBSPMT_CHILD_H
+#define LIBSPMT_CHILD_H
+
+#include <spmt/recycler.h>
+
+#include "libspmt/buffer/buffer.h"
+#include "libspmt/prediction/deferrals.h"
+#include "libspmt/task.h"
+
+/* A child belongs to its forker until it is queued, to a worker while it runs, and from then on to
+ * its parent. */
+typedef enum ChildState {
+    CHILD_QUEUED,
+    CHILD_RUNNING,
+    CHILD_VALIDATING, /* Stopped, but its worker is sharing the validation. */
+    CHILD_STOPPED,
+} ChildState;
+
+typedef enum Request { REQUEST_NONE, REQUEST_STOP, REQUEST_STOP_AND_VALIDATE } Request;
+
+struct spmt_child {
+    Task task;
+    Buffer *buffer;
+    Site *site;
+    const void *site_key;
+    void *frame;     /* Its top frame, while it does not run. */
+    unsigned depth;  /* Of in-order nesting when it was forked; 1 under a parent. */
+    unsigned hops;   /* The auto policy's: the calls of its loop to leave to the parent. */
+    bool is_settled; /* And whether its gain or loss has been learned from. */
+    int64_t cost;    /* The parent's time spent on it. */
+    spmt_stop stop;  /* SPMT_GO_ON if it never ran. */
+    int64_t started_at, stopped_at;
+
+    /* The handshake, apart from what the child writes as it runs. */
+    _Alignas(64) volatile AO_t state;
+    volatile AO_t request;
+    volatile AO_t next_to_validate, has_conflict;
+    volatile AO_t is_adopted; /* Its forker is the parent, or has been committed. */
+
+    /* The queue's. */
+    spmt_child *before, *after;
+    unsigned priority;
+
+    /* The rest outlives a fork. */
+    size_t stack_bytes;
+    size_t resident_bytes;
+    volatile AO_t is_alive;
+    spmt_child *previous_made, *next_made; /* The runtime's list of all trees. */
+
+    _Alignas(64) spmt_context context;
+    int64_t next_check; /* The auto policy's: when to look for a conflict. */
+    Deferrals deferrals;
+};
+
+/* How long it ran; it must be stopped. */
+static inline int64_t child_time(const spmt_child *child)
+{
+    return child->stopped_at - child->started_at;
+}
+
+/* child.c */
+
+spmt_recycler *children_create_recycler(spmt_runtime *runtime);
+/* A blank child that has room for the parent's frames, or NULL. */
+spmt_child *child_get(spmt_parent *parent);
+void child_put(spmt_child *child);
+
+/* handshake.c */
+
+/* On a worker: runs a child that it took from the queue. The child is no longer its own after. */
+void child_run(spmt_child *child, void *worker);
+/* On the parent: returns once the child is stopped for good. */
+void child_stop(spmt_child *child);
+/* The same, and whether memory holds all that it read. */
+bool child_stop_and_validate(spmt_child *child);
+
+/* join.c */
+
+extern const spmt_stack_hooks child_hooks;
+
+#endif

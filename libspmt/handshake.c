@@ -1,0 +1,104 @@
+/* How a child starts and stops: the worker's side, and then the parent's. */
+#include <spmt/child.h>
+
+#include "libspmt/child.h"
+#include "libspmt/platform/clock.h"
+#include "libspmt/runtime.h"
+
+/* The polls after which a child looks up by itself. */
+enum { FUEL = 1024 };
+
+/* The lines that one thread validates at a time. */
+enum { SHARE = 256 };
+
+static bool is_worth_sharing(const spmt_child *child)
+{
+    return buffer_count(child->buffer) > SHARE;
+}
+
+/* The parent is waiting, so memory stands still. */
+static void validate_shares(spmt_child *child)
+{
+    while (!AO_load(&child->has_conflict)) {
+        const size_t first = AO_fetch_and_add(&child->next_to_validate, SHARE);
+        if (first >= buffer_count(child->buffer))
+            return;
+        if (!buffer_part_is_valid(child->buffer, first, first + SHARE))
+            AO_store(&child->has_conflict, true);
+    }
+}
+
+void child_run(spmt_child *child, void *worker)
+{
+    const spmt_host *const host = &child->task.runtime->config.host;
+    if (!buffer_count(child->buffer))
+        spmt_buffer_clear(&child->buffer->open);
+    child->context.fuel = FUEL;
+    child->next_check = child->started_at = clock_now();
+    child->stop = host->run(child, &child->frame, worker, host->context);
+    child->stopped_at = clock_now();
+
+    /* Acquire: the parent's last writes. Release: all that the child did. Both pair with
+     * stop_running(). */
+    if (AO_load_acquire(&child->request) == REQUEST_STOP_AND_VALIDATE && is_worth_sharing(child)) {
+        AO_store_release(&child->state, CHILD_VALIDATING);
+        validate_shares(child);
+    }
+    AO_store_release(&child->state, CHILD_STOPPED);
+}
+
+spmt_stop spmt_child_poll(spmt_child *child, void *frame, bool is_on_entry)
+{
+    if (AO_load(&child->request) != REQUEST_NONE)
+        return SPMT_STOP_ASKED;
+    const bool is_periodic = child->context.fuel < 0;
+    if (is_periodic)
+        child->context.fuel = FUEL;
+    return child->task.runtime->policy->poll_child(child, frame, is_on_entry, is_periodic);
+}
+
+spmt_stop spmt_child_pop(spmt_child *child, void *frame, void *caller)
+{
+    switch (spmt_stack_pop(child->task.stack, frame, caller)) {
+    case SPMT_MET_ELDER_SIBLING:
+        return SPMT_STOP_ELDER_SIBLING;
+    case SPMT_MET_OWN_CHILD:
+        return SPMT_STOP_OWN_CHILD;
+    default:
+        deferrals_drop_from(&child->deferrals,
+                            (size_t)((char *)frame - child->context.frames.base));
+        return SPMT_GO_ON;
+    }
+}
+
+static void wait_until(const spmt_child *child, ChildState state)
+{
+    for (unsigned turns = 0; AO_load_acquire(&child->state) < state;)
+        wait_briefly(&turns);
+}
+
+/* Should the child overwrite the flag, it sees the request when its fuel runs out. */
+static void stop_running(spmt_child *child, Request request)
+{
+    if (AO_load_acquire(&child->state) == CHILD_STOPPED ||
+        queue_withdraw(&child->task.runtime->queue, child))
+        return;
+    AO_store_release(&child->request, request);
+    AO_store_release(&child->context.attention, SPMT_ATTEND_ANYWHERE);
+    wait_until(child, CHILD_VALIDATING);
+}
+
+void child_stop(spmt_child *child)
+{
+    stop_running(child, REQUEST_STOP);
+}
+
+bool child_stop_and_validate(spmt_child *child)
+{
+    stop_running(child, REQUEST_STOP_AND_VALIDATE);
+    if (!is_worth_sharing(child))
+        return spmt_buffer_is_valid(&child->buffer->open);
+    validate_shares(child);
+    wait_until(child, CHILD_STOPPED);
+    return !AO_load(&child->has_conflict);
+}

@@ -1,0 +1,127 @@
+/* The dependence buffer: a child's view of shared memory.
+ *
+ * It keeps the first value that the child read from each byte, and the last that it wrote. At the
+ * join, the reads are compared with memory, and exactly the bytes written are copied out. Bytes are
+ * grouped in lines, so the cost follows the memory touched and not the number of accesses.
+ *
+ * One thread uses a buffer at a time. An access is 1, 2, 4 or 8 bytes wide and aligned to that; a
+ * reference is 8 wide. */
+#ifndef SPMT_BUFFER_H
+#define SPMT_BUFFER_H
+
+#include <stdbool.h>
+
+#include <spmt/api.h>
+#include <spmt/memory.h>
+
+SPMT_BEGIN_DECLS
+
+enum { SPMT_LINE_BYTES = 64 };
+
+/* These two are laid open only for the inline functions below. A mask has a bit for each byte. */
+typedef struct spmt_line {
+    uintptr_t address;
+    uint64_t known;     /* Read or written: `data` has the child's view. */
+    uint64_t written;   /* A part of `known`. */
+    uint64_t promised;  /* Unless known, not to be taken from memory: inherited, or deferred. */
+    uint32_t next;      /* In its hash chain. */
+    uint8_t references; /* A bit for each word. */
+    bool has_annex;
+    uint64_t data[SPMT_LINE_BYTES / sizeof(uint64_t)];
+} spmt_line;
+
+typedef struct spmt_buffer {
+    char *lines;
+    uint32_t *index; /* Distances from `lines`. The line at 0 matches no address. */
+    size_t index_mask;
+} spmt_buffer;
+
+/* Returns an empty buffer with room for that many lines. NULL if memory is short. */
+SPMT_API spmt_buffer *spmt_buffer_create(size_t lines);
+/* Accepts NULL. */
+SPMT_API void spmt_buffer_destroy(spmt_buffer *buffer);
+SPMT_API void spmt_buffer_clear(spmt_buffer *buffer);
+
+/* Whether memory holds every value that was read. Nothing may be writing to it. */
+SPMT_API bool spmt_buffer_is_valid(const spmt_buffer *buffer);
+/* Writes to memory. Each aligned word that was written whole is stored whole. */
+SPMT_API void spmt_buffer_commit(const spmt_buffer *buffer);
+
+enum {
+    SPMT_COPY_FROM_PRIVATE = 1, /* The source is the child's own memory, and is read directly. */
+    SPMT_COPY_TO_PRIVATE = 2,
+    SPMT_COPY_REFERENCES = 4,
+};
+
+/* As memmove, for any size and alignment. False, with nothing written, if the buffer is too full or
+ * a byte of the source is deferred. */
+SPMT_API bool spmt_buffer_copy(spmt_buffer *buffer, void *to, const void *from, size_t bytes,
+                               unsigned flags);
+
+/* The slow paths of the next two functions. */
+SPMT_API bool spmt_buffer_load_slowly(spmt_buffer *buffer, const void *address, size_t width,
+                                      bool is_reference, uint64_t *bits);
+SPMT_API bool spmt_buffer_store_slowly(spmt_buffer *buffer, void *address, size_t width,
+                                       bool is_reference, uint64_t bits);
+
+static inline spmt_line *spmt_buffer_first_line(const spmt_buffer *buffer, const void *address)
+{
+    const size_t slot = (uintptr_t)address / SPMT_LINE_BYTES & buffer->index_mask;
+    return (spmt_line *)(void *)(buffer->lines + buffer->index[slot]);
+}
+
+/* False if the buffer is full, or if the value is deferred (see <spmt/deferred.h>). */
+static inline __attribute__((always_inline)) bool spmt_buffer_load(spmt_buffer *buffer,
+                                                                   const void *address,
+                                                                   size_t width, bool is_reference,
+                                                                   uint64_t *bits)
+{
+    spmt_line *const line = spmt_buffer_first_line(buffer, address);
+    const uintptr_t offset = (uintptr_t)address - line->address;
+    if (__builtin_expect(offset < SPMT_LINE_BYTES, 1)) {
+        const uint64_t mask = ((UINT64_C(1) << width) - 1) << offset;
+        void *const view = (char *)line->data + offset;
+        if ((line->known & mask) == mask) {
+            *bits = spmt_peek(view, width);
+            return true;
+        }
+        if (__builtin_expect(!((line->known | line->promised) & mask), 1)) {
+            *bits = spmt_peek(address, width);
+            spmt_poke(view, width, *bits);
+            line->known |= mask;
+            if (is_reference)
+                line->references |= (uint8_t)(1U << offset / sizeof(void *));
+            return true;
+        }
+    }
+    uint64_t loaded;
+    const bool ok = spmt_buffer_load_slowly(buffer, address, width, is_reference, &loaded);
+    *bits = loaded;
+    return ok;
+}
+
+/* False, with nothing written, if the buffer is full. */
+static inline __attribute__((always_inline)) bool spmt_buffer_store(spmt_buffer *buffer,
+                                                                    void *address, size_t width,
+                                                                    bool is_reference,
+                                                                    uint64_t bits)
+{
+    spmt_line *const line = spmt_buffer_first_line(buffer, address);
+    const uintptr_t offset = (uintptr_t)address - line->address;
+    if (__builtin_expect(offset < SPMT_LINE_BYTES, 1)) {
+        const uint64_t mask = ((UINT64_C(1) << width) - 1) << offset;
+        if (__builtin_expect(!((line->known ^ line->written) & mask), 1)) {
+            spmt_poke((char *)line->data + offset, width, bits);
+            line->known |= mask;
+            line->written |= mask;
+            if (is_reference)
+                line->references |= (uint8_t)(1U << offset / sizeof(void *));
+            return true;
+        }
+    }
+    return spmt_buffer_store_slowly(buffer, address, width, is_reference, bits);
+}
+
+SPMT_END_DECLS
+
+#endif

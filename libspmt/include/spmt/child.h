@@ -1,0 +1,35 @@
+/* What a host does with a child, from within its `run` callback and on that thread alone.
+ *
+ * A child runs on stale data. It reaches shared memory only through its buffer, and stops before
+ * anything else that could show. */
+#ifndef SPMT_CHILD_H
+#define SPMT_CHILD_H
+
+#include <spmt/buffer.h>
+#include <spmt/spmt.h>
+
+SPMT_BEGIN_DECLS
+
+SPMT_API spmt_context *spmt_child_context(spmt_child *child);
+SPMT_API spmt_buffer *spmt_child_buffer(spmt_child *child);
+
+/* What its parent thread gave to spmt_attach(). */
+SPMT_API void *spmt_child_thread(const spmt_child *child);
+
+/* Predicts the result of the call that the child was forked at, from that site's last value or its
+ * stride. The child is aborted unless all 64 bits prove right. Call it once, first, or not at all
+ * if the result is deferred or unused. */
+SPMT_API uint64_t spmt_child_predict(spmt_child *child);
+
+/* Call when spmt_child_poll_is_due(), as a parent calls spmt_poll(). It may fork a grandchild.
+ * Unless it gives SPMT_GO_ON, stop here and for that cause. */
+SPMT_API spmt_stop spmt_child_poll(spmt_child *child, void *frame, bool is_on_entry);
+
+/* Pops the top frame, and copies its caller if need be. Required at or below the watermark, and
+ * while any slot is deferred. Unless it gives SPMT_GO_ON, nothing is popped: stop before the
+ * return. `caller` is where the frame below starts. */
+SPMT_API spmt_stop spmt_child_pop(spmt_child *child, void *frame, void *caller);
+
+SPMT_END_DECLS
+
+#endif

@@ -1,0 +1,71 @@
+/* Deferred values: a child goes on without the result of the call that it was forked at.
+ *
+ * The result is a placeholder. The child records the operations and stores that use it, and the
+ * join replays them with the true value. Placeholders live in slots, which are aligned 8-byte cells
+ * of the child's frames, and in shared memory. A grandchild inherits both kinds.
+ *
+ * An operand is the address of 8 bytes: a slot, deferred or not, or any constant. A function that
+ * returns false has had no effect that shows, and the child should stop before the instruction.
+ * Call them as those of <spmt/child.h>. */
+#ifndef SPMT_DEFERRED_H
+#define SPMT_DEFERRED_H
+
+#include <spmt/spmt.h>
+
+SPMT_BEGIN_DECLS
+
+/* Call first, or not at all. */
+SPMT_API bool spmt_defer_result(spmt_child *child, void *slot);
+
+SPMT_API bool spmt_is_deferred(const spmt_child *child, const void *slot);
+
+/* The highest slot that is deferred, or NULL. Only frames up to that one need watching. */
+SPMT_API const void *spmt_highest_deferred(const spmt_child *child);
+
+/* Call when a slot gets an ordinary value. */
+SPMT_API void spmt_undefer(spmt_child *child, const void *slot);
+
+/* Makes `to` deferred exactly if `from` is. It does not copy an ordinary value. */
+SPMT_API bool spmt_defer_move(spmt_child *child, void *to, const void *from);
+
+/* As spmt_child_pop(), for a return that also moves `result` to the caller's slot, which
+ * `destination` gives once the caller has been copied. */
+SPMT_API spmt_stop spmt_defer_return(spmt_child *child, void *frame, void *caller,
+                                     const void *result, void *(*destination)(void *caller));
+
+/* One of the host's operations. `y` may be NULL. An operand that is a reference is kept alive. */
+typedef struct spmt_operation {
+    unsigned code;
+    const void *x, *y;
+    bool x_is_reference, y_is_reference;
+} spmt_operation;
+
+/* Puts the operation's result in `to`, which may be NULL. If it fails at the join, the child is
+ * aborted. */
+SPMT_API bool spmt_defer_operation(spmt_child *child, void *to, const spmt_operation *operation);
+
+/* Guesses an operation's result, such as the way of a branch, from the past results at `site`,
+ * which is any address. False if they give no confidence; they are learned from all the same. A
+ * wrong guess aborts the child. */
+SPMT_API bool spmt_guess(spmt_child *child, const spmt_operation *operation, const void *site,
+                         uint64_t *result);
+
+/* Stores a deferred slot's low bytes to shared memory. */
+SPMT_API bool spmt_defer_store(spmt_child *child, void *address, size_t width, const void *from);
+
+/* For a load that the buffer refused. False unless exactly these bytes were one deferred store. The
+ * value is extended to 64 bits by its sign, or by zeros. */
+SPMT_API bool spmt_defer_load(spmt_child *child, void *to, const void *address, size_t width,
+                              bool is_signed);
+
+/* Loads from `offset` bytes into the object that the deferred slot `base` refers to. The child is
+ * aborted if that is NULL, or if it has written to those bytes itself. */
+SPMT_API bool spmt_defer_load_through(spmt_child *child, void *to, const void *base, size_t offset,
+                                      size_t width, bool is_signed);
+
+/* Keeps an object alive for as long as the child. */
+SPMT_API bool spmt_keep_alive(spmt_child *child, const void *object);
+
+SPMT_END_DECLS
+
+#endif

@@ -1,0 +1,136 @@
+/* The runtime, and what a parent thread does with it.
+ *
+ * A host runs programs on explicit stacks of frames (see <spmt/frames.h>). Its threads attach as
+ * parents, poll at safepoints, and tell the runtime of the few returns that it asks to see. The
+ * runtime's workers call the host back to run children (see <spmt/child.h>). */
+#ifndef SPMT_SPMT_H
+#define SPMT_SPMT_H
+
+#include <stdint.h>
+
+#include <spmt/api.h>
+#include <spmt/context.h>
+#include <spmt/stack.h>
+
+SPMT_BEGIN_DECLS
+
+typedef struct spmt_runtime spmt_runtime;
+typedef struct spmt_parent spmt_parent;
+typedef struct spmt_child spmt_child;
+
+typedef enum spmt_status {
+    SPMT_OK,
+    SPMT_NO_MEMORY,
+    SPMT_BAD_CONFIG,
+    SPMT_WRITE_FAILED, /* errno says why. */
+} spmt_status;
+
+/* A phrase for a message. */
+SPMT_API const char *spmt_status_text(spmt_status status);
+
+/* Why a child stopped. A stop is no failure: the work before it can still be committed. */
+typedef enum spmt_stop {
+    SPMT_GO_ON,
+    SPMT_STOP_ASKED,         /* To be joined or aborted. */
+    SPMT_STOP_ELDER_SIBLING, /* The two collisions. */
+    SPMT_STOP_OWN_CHILD,
+    SPMT_STOP_HOP,    /* It left a call to its parent, so that its own child can run ahead. */
+    SPMT_STOP_DOOMED, /* Something that it read has changed. */
+    SPMT_STOP_BUFFER_FULL,
+    SPMT_STOP_STACK_FULL,
+    SPMT_STOP_MEMORY,
+    SPMT_STOP_UNKNOWN_VALUE, /* It needs a deferred value. */
+    SPMT_STOP_UNSAFE,        /* Input, output, or foreign code. */
+    SPMT_STOP_SYNCHRONISATION,
+    SPMT_STOP_LINKAGE, /* Code that its parent has yet to load or initialise. */
+    SPMT_STOP_EXCEPTION,
+    SPMT_STOP_COUNT
+} spmt_stop;
+
+typedef struct spmt_host {
+    /* Gives the frame that called `frame`, and in `*site` any non-NULL address that names the call
+     * instruction. NULL if no child may go on in that frame or any below it. Called on the thread
+     * that owns the stack. Required. */
+    void *(*caller)(void *frame, const void **site, void *context);
+
+    /* Runs a child on a worker until it must stop. On entry `*frame` is the child's one frame,
+     * which stands at a call that has just returned. On return it is the top frame, in a state from
+     * which the parent can go on. SPMT_GO_ON says that it could not start, and aborts it. Required.
+     */
+    spmt_stop (*run)(spmt_child *child, void **frame, void *worker, void *context);
+
+    /* Applies one of the host's pure operations, for <spmt/deferred.h>. False if it would fail.
+     * Safe from any thread. Needed only by a host that defers. */
+    bool (*evaluate)(unsigned operation, uint64_t x, uint64_t y, uint64_t *result, void *context);
+
+    /* Called on each worker thread, first and last, with asynchronous signals blocked. The first
+     * gives the `worker` for the others, or NULL to end the thread. Both optional. */
+    void *(*start_worker)(void *context);
+    void (*end_worker)(void *worker, void *context);
+
+    void *context;
+    void *reserved[4]; /* Room for later releases. Leave it zero. */
+} spmt_host;
+
+typedef enum spmt_policy {
+    SPMT_AUTO,   /* Fork late, when a worker is idle, and where it has paid before. */
+    SPMT_EAGER,  /* Fork at every call, as far as the limits allow. */
+    SPMT_STRESS, /* Fork, delay, mispredict and abort at random, to find faults. */
+} spmt_policy;
+
+enum { SPMT_MOST_WORKERS = 1024, SPMT_MOST_BUFFER_LINES = 1 << 24 };
+
+/* Zero means the default. */
+typedef struct spmt_config {
+    spmt_host host;
+    spmt_policy policy;
+    /* SPMT_AUTO forks nothing while this many threads are busy. By default, those of the affinity
+     * mask, or fewer if the cgroup's quota says so. */
+    unsigned cores;
+    unsigned workers;      /* One less than the cores; at least one unless SPMT_AUTO. */
+    unsigned max_children; /* Alive for each parent, with all their descendants. 128. */
+    unsigned max_height;   /* Children on one stack. No limit. */
+    unsigned max_depth;  /* Generations not yet committed; 1 forbids in-order nesting. No limit. */
+    size_t buffer_lines; /* In each child's buffer. 65,536. */
+    uint64_t seed;       /* For SPMT_STRESS. */
+    void *reserved[8];   /* Room for later releases. Leave it zero. */
+} spmt_config;
+
+/* Starts the workers; if the system refuses some, the runtime does without them. */
+SPMT_API spmt_status spmt_create(const spmt_config *config, spmt_runtime **runtime);
+
+/* Every parent must have detached. Accepts NULL. */
+SPMT_API void spmt_destroy(spmt_runtime *runtime);
+
+/* Makes the calling thread a parent. `context` is its own, with `frames` set up and the rest zero,
+ * and must outlive the attachment. `thread` is for spmt_child_thread(). NULL if memory is short:
+ * the thread then simply runs alone. Any number of parents may share a runtime.
+ *
+ * Only that thread may call the functions that take its parent. */
+SPMT_API spmt_parent *spmt_attach(spmt_runtime *runtime, spmt_context *context, void *thread);
+
+/* Aborts any children first. */
+SPMT_API void spmt_detach(spmt_parent *parent);
+
+/* Call when spmt_poll_is_due(). It may fork. `frame` is the top frame, and every frame below it
+ * must be in a state from which a child can go on. */
+SPMT_API void spmt_poll(spmt_parent *parent, void *frame, bool is_on_entry);
+
+/* Returns `result` from the top frame, which is at or below the watermark, and joins the child of
+ * its caller. After a commit, gives the new top frame: go on from the state that the child left in
+ * it. After an abort, gives NULL: `frame` is popped, so finish the return as usual. */
+SPMT_API void *spmt_join(spmt_parent *parent, void *frame, uint64_t result);
+
+/* Pops the top frame, which is at or below the watermark, for an exception. */
+SPMT_API void spmt_unwind(spmt_parent *parent, void *frame);
+
+/* Aborts all of the parent's children. False if it had none. */
+SPMT_API bool spmt_abort_children(spmt_parent *parent, spmt_fate cause);
+
+/* Bracket a wait that may be long, so that the parent's core counts as free. */
+SPMT_API void spmt_block(spmt_parent *parent);
+SPMT_API void spmt_unblock(spmt_parent *parent);
+
+SPMT_END_DECLS
+
+#endif

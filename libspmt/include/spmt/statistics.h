@@ -1,0 +1,33 @@
+/* What a runtime has done so far. Safe from any thread. */
+#ifndef SPMT_STATISTICS_H
+#define SPMT_STATISTICS_H
+
+#include <stdio.h>
+
+#include <spmt/spmt.h>
+
+SPMT_BEGIN_DECLS
+
+/* A child counts once it is committed or aborted, so `forks` is always the sum of those two. */
+typedef struct spmt_statistics {
+    uint64_t forks, commits, aborts;
+    uint64_t nested_forks;   /* Those made by children. */
+    uint64_t conflicts;      /* Misspeculations in which a value read had changed. */
+    uint64_t mispredictions; /* Those in which a prediction or a guess was wrong. */
+    uint64_t committed_ns;   /* The workers' time in children that were committed. */
+    uint64_t wasted_ns;      /* And in those that were aborted. */
+    uint64_t parent_ns;      /* The parents' time in polls and joins, under SPMT_AUTO. */
+    uint64_t fates[16];      /* By spmt_fate. */
+    uint64_t stops[32];      /* By spmt_stop; a child that never ran counts as SPMT_GO_ON. */
+    uint64_t reserved[16];
+} spmt_statistics;
+
+/* A NULL runtime gives zeros. */
+SPMT_API void spmt_get_statistics(spmt_runtime *runtime, spmt_statistics *statistics);
+
+/* Writes and flushes one JSON object. docs/runtime.md has its format. */
+SPMT_API spmt_status spmt_write_statistics(spmt_runtime *runtime, FILE *file);
+
+SPMT_END_DECLS
+
+#endif

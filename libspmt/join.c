@@ -1,0 +1,104 @@
+/* The end of a child: the join, and then its commit or its abort. All on the parent's thread. */
+#include "libspmt/child.h"
+#include "libspmt/platform/clock.h"
+#include "libspmt/runtime.h"
+
+/* The parent's time counts only where the policy learns from it: the clock is not free. */
+static int64_t stopwatch(const spmt_runtime *runtime)
+{
+    return runtime->policy->is_timed ? clock_now() : 0;
+}
+
+static spmt_fate judge(spmt_parent *parent, spmt_child *child, uint64_t result)
+{
+    const bool reads_hold = child_stop_and_validate(child);
+    if (child->stop == SPMT_GO_ON)
+        return SPMT_DISMISSED; /* It never ran. */
+    const bool guesses_hold = deferrals_replay(child, result);
+    if (reads_hold && guesses_hold)
+        return SPMT_COMMITTED;
+    count(&parent->counters, guesses_hold ? COUNTER(conflicts) : COUNTER(mispredictions), 1);
+    return SPMT_MISSPECULATED;
+}
+
+static void adopt_grandchildren(const spmt_child *child)
+{
+    for (spmt_stack *c = spmt_stack_youngest(child->task.stack); c; c = spmt_stack_elder(c)) {
+        spmt_child *const heir = spmt_stack_task(c);
+        AO_store(&heir->is_adopted, true);
+    }
+}
+
+/* The parent's frames are still as at the fork, and keep alive the objects that this writes to. */
+static void commit_memory(spmt_child *child)
+{
+    AO_nop_write(); /* Other threads must see the child's own objects before references to them. */
+    deferrals_commit(child);
+    spmt_buffer_commit(&child->buffer->open);
+    adopt_grandchildren(child);
+}
+
+static void record(spmt_child *child, spmt_fate fate)
+{
+    Counters *const counters = &child->task.parent->counters;
+    count(counters, COUNTER(fates) + fate, 1);
+    count(counters, COUNTER(stops) + child->stop, 1);
+    count(counters, COUNTER(nested_forks), child->depth > 1);
+    count(counters, fate == SPMT_COMMITTED ? COUNTER(committed_ns) : COUNTER(wasted_ns),
+          (uint64_t)child_time(child));
+    child->task.runtime->policy->learn(child, fate);
+}
+
+void *spmt_join(spmt_parent *parent, void *frame, uint64_t result)
+{
+    const int64_t start = stopwatch(parent->task.runtime);
+    spmt_stack *const stack = parent->task.stack;
+    if (spmt_stack_pop(stack, frame, NULL) != SPMT_POPPED_TO_JOIN)
+        return NULL;
+    spmt_child *const child = spmt_stack_task(spmt_stack_youngest(stack));
+    const spmt_fate fate = judge(parent, child, result);
+    if (fate == SPMT_COMMITTED)
+        commit_memory(child);
+
+    const int64_t spent = stopwatch(parent->task.runtime) - start;
+    child->cost += spent;
+    count(&parent->counters, COUNTER(parent_ns), (uint64_t)spent);
+    if (fate != SPMT_COMMITTED) {
+        spmt_stack_abort(stack, child->task.stack, fate);
+        return NULL;
+    }
+    char *const top_frame =
+        parent->task.context->frames.base + ((char *)child->frame - child->context.frames.base);
+    record(child, SPMT_COMMITTED);
+    spmt_stack_commit(stack);
+    return top_frame;
+}
+
+void spmt_unwind(spmt_parent *parent, void *frame)
+{
+    spmt_stack_unwind(parent->task.stack, frame);
+}
+
+bool spmt_abort_children(spmt_parent *parent, spmt_fate cause)
+{
+    const bool had_children = spmt_stack_youngest(parent->task.stack) != NULL;
+    spmt_stack_abort_all(parent->task.stack, cause);
+    return had_children;
+}
+
+static void on_stop(void *task)
+{
+    child_stop(task);
+}
+
+/* A committed child may be released much later, so the join has recorded it already. */
+static void on_release(void *task, spmt_fate fate)
+{
+    spmt_child *const child = task;
+    if (fate != SPMT_COMMITTED)
+        record(child, fate);
+    AO_fetch_and_sub1(&child->task.parent->children);
+    child_put(child);
+}
+
+const spmt_stack_hooks child_hooks = {.stop = on_stop, .release = on_release};

@@ -1,0 +1,25 @@
+/* A thread that runs the program itself, and joins every child that descends from it. */
+#ifndef LIBSPMT_PARENT_H
+#define LIBSPMT_PARENT_H
+
+#include "libspmt/statistics.h"
+#include "libspmt/task.h"
+
+struct spmt_parent {
+    Task task;
+    void *thread;
+    size_t stack_bytes;
+    spmt_parent *next; /* In the runtime's list. */
+
+    _Alignas(64) volatile AO_t children; /* Forked and not yet released, at any depth. */
+
+    /* When an idle worker should next ask it to fork; NEVER once one has. */
+    _Alignas(64) volatile AO_t ask_at;
+
+    /* The rest is written by its own thread alone. */
+    _Alignas(64) Counters counters;
+    int64_t patience; /* The auto policy's: how long workers wait between askings. */
+    int64_t hop_cost; /* And the time spent joining hops, not yet set against a gain. */
+};
+
+#endif

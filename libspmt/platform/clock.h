@@ -1,0 +1,51 @@
+/* Time, and waiting for very little of it. */
+#ifndef LIBSPMT_PLATFORM_CLOCK_H
+#define LIBSPMT_PLATFORM_CLOCK_H
+
+#include <sched.h>
+#include <stdint.h>
+#include <time.h>
+
+/* Times and durations are in nanoseconds. */
+#define MICROSECOND INT64_C(1000)
+#define MILLISECOND INT64_C(1000000)
+#define SECOND INT64_C(1000000000)
+#define NEVER INT64_MAX
+
+static inline int64_t clock_now(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec * SECOND + now.tv_nsec;
+}
+
+static inline int64_t lesser(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline int64_t greater(int64_t a, int64_t b)
+{
+    return a > b ? a : b;
+}
+
+/* One turn of a spin loop. */
+#if defined(__x86_64__)
+#define spin_pause() __builtin_ia32_pause()
+#elif defined(__aarch64__)
+#define spin_pause() __asm__ volatile("yield")
+#else
+#define spin_pause() ((void)0)
+#endif
+
+/* One turn of waiting for a thread that should be running. Soon it gives way, in case that thread
+ * needs this very core. `*turns` starts at 0. */
+static inline void wait_briefly(unsigned *turns)
+{
+    if (++*turns < 1000)
+        spin_pause();
+    else
+        sched_yield();
+}
+
+#endif

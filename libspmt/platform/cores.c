@@ -1,0 +1,85 @@
+/* How many cores the process may use. */
+#include "libspmt/platform/cores.h"
+
+#include <limits.h>
+#include <sched.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Reads up to two numbers. What is missing, or is "max", gives 0. */
+static void read_numbers(const char *folder, const char *name, long long numbers[2])
+{
+    char path[2 * PATH_MAX];
+    char text[64] = "";
+    snprintf(path, sizeof path, "%s/%s", folder, name);
+    FILE *const file = fopen(path, "re");
+    if (file) {
+        if (!fgets(text, sizeof text, file))
+            text[0] = '\0';
+        fclose(file);
+    }
+    char *rest;
+    numbers[0] = strtoll(text, &rest, 10);
+    numbers[1] = strtoll(rest, NULL, 10);
+}
+
+static unsigned quota_in(const char *folder)
+{
+    long long quota[2];
+    read_numbers(folder, "cpu.max", quota);
+    if (quota[0] <= 0) { /* Version 1 has a file for each number. */
+        long long period[2];
+        read_numbers(folder, "cpu.cfs_quota_us", quota);
+        read_numbers(folder, "cpu.cfs_period_us", period);
+        quota[1] = period[0];
+    }
+    if (quota[0] <= 0 || quota[1] <= 0)
+        return UINT_MAX;
+    return quota[0] < quota[1] ? 1 : (unsigned)(quota[0] / quota[1]);
+}
+
+/* A group is held to the quota of every group above it too. */
+static unsigned quota_along(const char *mount, const char *controllers, char *group)
+{
+    unsigned least = UINT_MAX;
+    for (char *end = group + strcspn(group, "\n"); end; end = strrchr(group, '/')) {
+        *end = '\0';
+        char folder[PATH_MAX];
+        snprintf(folder, sizeof folder, "%s/%s%s", mount, controllers, group);
+        const unsigned quota = quota_in(folder);
+        least = quota < least ? quota : least;
+    }
+    return least;
+}
+
+unsigned cgroup_cores(const char *membership, const char *mount)
+{
+    FILE *const file = fopen(membership, "re");
+    if (!file)
+        return UINT_MAX;
+    unsigned least = UINT_MAX;
+    char line[PATH_MAX / 2];
+    while (fgets(line, sizeof line, file)) { /* number:controllers:group */
+        char *rest = line;
+        strsep(&rest, ":");
+        const char *const controllers = strsep(&rest, ":");
+        if (rest && (!*controllers || strstr(controllers, "cpu"))) {
+            const unsigned quota = quota_along(mount, controllers, rest);
+            least = quota < least ? quota : least;
+        }
+    }
+    fclose(file);
+    return least;
+}
+
+unsigned count_cores(void)
+{
+    cpu_set_t mask;
+    const long cores = sched_getaffinity(0, sizeof mask, &mask) == 0
+                           ? CPU_COUNT(&mask)
+                           : sysconf(_SC_NPROCESSORS_ONLN);
+    const unsigned quota = cgroup_cores("/proc/self/cgroup", "/sys/fs/cgroup");
+    return cores < 1 ? 1 : (unsigned)cores < quota ? (unsigned)cores : quota;
+}

@@ -1,0 +1,12 @@
+/* How many cores the process may use. */
+#ifndef LIBSPMT_PLATFORM_CORES_H
+#define LIBSPMT_PLATFORM_CORES_H
+
+/* Those in the affinity mask, or fewer if a cgroup's quota says so. At least 1. */
+unsigned count_cores(void);
+
+/* The whole cores, at least 1, that the tightest quota allows, or UINT_MAX. `membership` is a file
+ * like /proc/self/cgroup, and `mount` a folder like /sys/fs/cgroup. */
+unsigned cgroup_cores(const char *membership, const char *mount);
+
+#endif

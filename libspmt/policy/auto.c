@@ -1,0 +1,175 @@
+/* The default policy. Nothing is forked until a worker is idle and asks. Then the oldest frame that
+ * promises a gain gets a child, so short calls cost nothing and recursion splits near its root.
+ *
+ * A loop of calls gives children as short as one call. To lengthen them, a child hops: at the
+ * loop's next call it forks a grandchild and stops, leaving that call to the parent. After n hops
+ * the worker runs on for as long as the parent takes over n + 1 calls. */
+#include "libspmt/child.h"
+#include "libspmt/platform/clock.h"
+#include "libspmt/policy/ledger.h"
+#include "libspmt/runtime.h"
+
+enum {
+    MOST_FRAMES_WALKED = 2048,
+    MOST_BUFFERED_BYTES = 28 << 20, /* In the children of one stack. */
+};
+
+/* A child that ran less than this has not much to lose. */
+#define TRIFLE (20 * MICROSECOND)
+
+static void attach(spmt_parent *parent)
+{
+    AO_store(&parent->ask_at, 0);
+}
+
+/* Passes over the frames that have a child, and those that a child has returned through. */
+static bool choose_point(const Task *task, void *frame, int64_t now, ForkPoint *chosen)
+{
+    const spmt_stack *child = spmt_stack_youngest(task->stack);
+    ForkPoint point = {.frame = frame};
+    bool is_found = false;
+    for (unsigned n = 0; n < MOST_FRAMES_WALKED && fork_point_below(task, &point); n++) {
+        const size_t height = (size_t)(point.end - task->context->frames.base);
+        while (child && spmt_stack_floor(child) >= height)
+            child = spmt_stack_elder(child);
+        if ((!child || spmt_stack_fork_point(child) < height) &&
+            site_is_open(site_at(task->runtime->sites, point.site), now)) {
+            *chosen = point;
+            is_found = true;
+        }
+    }
+    return is_found;
+}
+
+static void start(spmt_child *child, unsigned hops)
+{
+    child->hops = hops;
+    AO_store(&child->context.attention, hops ? SPMT_ATTEND_ON_ENTRY : 0);
+    fork_start(child, site_priority(child->site));
+}
+
+static spmt_child *prepare_oldest(Task *task, void *frame, int64_t now)
+{
+    ForkPoint point;
+    return workers_are_hungry(task->runtime) && choose_point(task, frame, now, &point)
+               ? fork_prepare(task, &point)
+               : NULL;
+}
+
+/* What stopped it may have passed: a class is loaded by now, or the data is ready. */
+static bool deserves_retry(const spmt_child *child, int64_t now)
+{
+    const int64_t wait = greater(8 * child_time(child), 5 * TRIFLE);
+    return (child->stop == SPMT_STOP_DOOMED || child->stop == SPMT_STOP_LINKAGE) &&
+           now - child->stopped_at > wait << AO_load(&child->site->strikes);
+}
+
+/* A child may stop long before its join. One that came to nothing is learned from at once, but
+ * stays attached, which keeps its frame from being chosen again. Returns the bytes buffered. */
+static size_t review_children(spmt_parent *parent, int64_t now)
+{
+    const bool is_crowded =
+        AO_load(&parent->children) > parent->task.runtime->config.max_children / 2;
+    size_t lines = 0;
+    for (spmt_stack *stack = spmt_stack_youngest(parent->task.stack), *elder; stack;
+         stack = elder) {
+        elder = spmt_stack_elder(stack);
+        spmt_child *const child = spmt_stack_task(stack);
+        if (AO_load_acquire(&child->state) != CHILD_STOPPED || child->stop == SPMT_STOP_HOP)
+            continue;
+        lines += buffer_count(child->buffer);
+        const bool is_doomed = child->stop == SPMT_STOP_DOOMED;
+        if (!is_doomed && child_time(child) > TRIFLE)
+            continue;
+        ledger_settle(child, is_doomed ? SPMT_MISSPECULATED : SPMT_COMMITTED);
+        if (is_crowded || deserves_retry(child, now))
+            spmt_stack_abort(parent->task.stack, stack, SPMT_DISMISSED);
+    }
+    return lines * sizeof(spmt_line);
+}
+
+static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
+{
+    (void)is_on_entry;
+    AO_store(&parent->task.context->attention, 0);
+    const int64_t began = clock_now();
+    spmt_child *const child = review_children(parent, began) < MOST_BUFFERED_BYTES
+                                  ? prepare_oldest(&parent->task, frame, began)
+                                  : NULL;
+    if (child) {
+        /* With more workers, a child that runs on serves better: it feeds the next one. */
+        const bool may_hop = parent->task.runtime->workers.count == 1;
+        start(child,
+              may_hop ? site_hops(child->site, spmt_stack_fork_point(child->task.stack)) : 0);
+    }
+
+    const int64_t now = clock_now();
+    count(&parent->counters, COUNTER(parent_ns), (uint64_t)(now - began));
+    if (child)
+        child->cost = now - began;
+    else
+        ledger_refuse(parent, now - began);
+    ledger_invite(parent, now);
+}
+
+static void give_up_hopping(spmt_child *child)
+{
+    child->hops = 0;
+    AO_store(&child->context.attention, 0);
+}
+
+static bool hop(spmt_child *child, void *frame)
+{
+    ForkPoint point = {.frame = frame};
+    if (!fork_point_below(&child->task, &point) || point.site != child->site_key ||
+        point.end != child->context.frames.base + spmt_stack_fork_point(child->task.stack))
+        return false;
+    spmt_child *const heir = fork_prepare(&child->task, &point);
+    if (heir)
+        start(heir, child->hops - 1);
+    give_up_hopping(child);
+    return heir != NULL;
+}
+
+/* Looking takes a few percent of the child's time at most, and less at a site that pays. */
+static bool is_doomed(spmt_child *child, int64_t now)
+{
+    if (now < child->next_check)
+        return false;
+    const bool is_stale = buffer_is_stale(child->buffer);
+    const int64_t after = clock_now();
+    child->next_check = after + (after - now) * (site_is_proven(child->site) ? 256 : 32);
+    return is_stale;
+}
+
+static spmt_stop poll_child(spmt_child *child, void *frame, bool is_on_entry, bool is_periodic)
+{
+    if (!is_periodic)
+        return is_on_entry && child->hops && hop(child, frame) ? SPMT_STOP_HOP : SPMT_GO_ON;
+    if (child->hops)
+        give_up_hopping(child);
+
+    const int64_t now = clock_now();
+    if (is_doomed(child, now))
+        return SPMT_STOP_DOOMED;
+    spmt_child *const heir = prepare_oldest(&child->task, frame, now);
+    if (heir)
+        start(heir, 0);
+    return SPMT_GO_ON;
+}
+
+/* A wrong guess loses all that the child has done; a stop loses nothing. */
+static bool trusts(spmt_child *child, unsigned confidence, uint64_t *guess)
+{
+    (void)guess;
+    return confidence >= (clock_now() - child->started_at < TRIFLE ? 1 : FULL_CONFIDENCE - 2);
+}
+
+const Policy auto_policy = {
+    .attach = attach,
+    .poll_parent = poll_parent,
+    .poll_child = poll_child,
+    .trusts = trusts,
+    .learn = ledger_settle,
+    .is_timed = true,
+};

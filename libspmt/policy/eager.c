@@ -1,0 +1,74 @@
+/* The paper's policy: parents and children alike fork at every call. A site whose children are
+ * aborted is passed over for ever more calls. */
+#include "libspmt/child.h"
+#include "libspmt/platform/clock.h"
+#include "libspmt/runtime.h"
+
+/* Aborts in a row: those before any back-off, and those at which it stops doubling. */
+enum { FREE_STRIKES = 4, MOST_STRIKES = FREE_STRIKES + 12 };
+
+static void attach(spmt_parent *parent)
+{
+    AO_store(&parent->ask_at, NEVER);
+    AO_store(&parent->task.context->attention, SPMT_ATTEND_ON_ENTRY);
+}
+
+static void fork_at_call(Task *task, void *frame)
+{
+    ForkPoint point = {.frame = frame};
+    if (!fork_point_below(task, &point))
+        return;
+    Site *const site = site_at(task->runtime->sites, point.site);
+    const AO_t calls_to_skip = AO_load(&site->calls_to_skip);
+    if (calls_to_skip) {
+        AO_store(&site->calls_to_skip, calls_to_skip - 1);
+        return;
+    }
+    spmt_child *const child = fork_prepare(task, &point);
+    if (child) {
+        AO_store(&child->context.attention, SPMT_ATTEND_ON_ENTRY);
+        /* The fewer ancestors that may yet be aborted, the likelier its work is to count. */
+        fork_start(child, child->depth < PRIORITY_COUNT ? PRIORITY_COUNT - child->depth : 0);
+    }
+}
+
+static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
+{
+    if (is_on_entry)
+        fork_at_call(&parent->task, frame);
+}
+
+static spmt_stop poll_child(spmt_child *child, void *frame, bool is_on_entry, bool is_periodic)
+{
+    (void)is_periodic;
+    if (is_on_entry)
+        fork_at_call(&child->task, frame);
+    return SPMT_GO_ON;
+}
+
+static bool trusts(spmt_child *child, unsigned confidence, uint64_t *guess)
+{
+    (void)child, (void)guess;
+    return confidence > 0;
+}
+
+static void learn(spmt_child *child, spmt_fate fate)
+{
+    Site *const site = child->site;
+    const AO_t strikes = AO_load(&site->strikes);
+    if (fate == SPMT_COMMITTED) {
+        AO_store(&site->strikes, 0);
+    } else if (fate != SPMT_ORPHANED) {
+        AO_store(&site->strikes, strikes + (strikes < MOST_STRIKES));
+        if (strikes >= FREE_STRIKES)
+            AO_store(&site->calls_to_skip, (AO_t)1 << (strikes - FREE_STRIKES));
+    }
+}
+
+const Policy eager_policy = {
+    .attach = attach,
+    .poll_parent = poll_parent,
+    .poll_child = poll_child,
+    .trusts = trusts,
+    .learn = learn,
+};

@@ -1,0 +1,30 @@
+/* The auto policy's accounts: what each site and each parent has gained and lost, and so how soon
+ * either is tried again. All but the questions are for the parent's thread. */
+#ifndef LIBSPMT_POLICY_LEDGER_H
+#define LIBSPMT_POLICY_LEDGER_H
+
+#include "libspmt/task.h"
+
+static inline bool site_is_open(const Site *site, int64_t now)
+{
+    return (int64_t)AO_load(&site->retry_at) <= now;
+}
+
+/* Whether it has been paying of late. */
+bool site_is_proven(const Site *site);
+
+unsigned site_priority(const Site *site);
+
+/* How many calls a child at this fork point should leave to the parent. */
+unsigned site_hops(const Site *site, size_t point);
+
+/* Enters a stopped child's gain or loss, once. */
+void ledger_settle(spmt_child *child, spmt_fate fate);
+
+/* The parent was asked to fork, and had nowhere to. */
+void ledger_refuse(spmt_parent *parent, int64_t cost);
+
+/* Tells idle workers when to ask again. */
+void ledger_invite(spmt_parent *parent, int64_t now);
+
+#endif

@@ -1,0 +1,95 @@
+/* A policy for finding faults: it forks, waits, stops, mispredicts and aborts at random. The seed
+ * fixes the parent's dice, but not how far each child gets. */
+#include "libspmt/child.h"
+#include "libspmt/platform/clock.h"
+#include "libspmt/runtime.h"
+
+enum { ALWAYS = SPMT_ATTEND_ANYWHERE | SPMT_ATTEND_ON_ENTRY };
+
+/* A Weyl sequence, scrambled by folding the halves of a product. */
+static uint64_t roll(Task *task)
+{
+    task->random += UINT64_C(0x9E3779B97F4A7C15);
+    const __uint128_t product = (__uint128_t)task->random * (task->random ^ UINT64_MAX / 7);
+    return (uint64_t)(product >> 64) ^ (uint64_t)product;
+}
+
+static bool one_in(Task *task, unsigned chances)
+{
+    return roll(task) % chances == 0;
+}
+
+static void attach(spmt_parent *parent)
+{
+    AO_store(&parent->ask_at, NEVER);
+    AO_store(&parent->task.context->attention, ALWAYS);
+}
+
+/* Most calls are short, so without a head start few children would run at all. */
+static void give_head_start(Task *task, const spmt_child *child)
+{
+    const int64_t until = clock_now() + (MICROSECOND << roll(task) % 6);
+    while (AO_load(&child->state) != CHILD_STOPPED && clock_now() < until)
+        spin_pause();
+}
+
+static spmt_child *fork_anywhere(Task *task, void *frame)
+{
+    ForkPoint point = {.frame = frame};
+    if (!fork_point_below(task, &point))
+        return NULL;
+    for (ForkPoint lower = point; !one_in(task, 3) && fork_point_below(task, &lower);)
+        point = lower;
+    spmt_child *const child = fork_prepare(task, &point);
+    if (!child)
+        return NULL;
+    child->task.random = roll(task);
+    const size_t shrunk = roll(task) % 16;
+    if (one_in(task, 8) && shrunk < child->buffer->limit)
+        child->buffer->limit = shrunk;
+    AO_store(&child->context.attention, one_in(task, 2) ? ALWAYS : 0);
+    fork_start(child, (unsigned)(roll(task) % PRIORITY_COUNT));
+    return child;
+}
+
+static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
+{
+    (void)is_on_entry;
+    Task *const task = &parent->task;
+    if (!one_in(task, 64))
+        return;
+    if (one_in(task, 256))
+        spmt_abort_children(parent, SPMT_COLLECTED);
+    const spmt_child *const child = fork_anywhere(task, frame);
+    if (child && !one_in(task, 4))
+        give_head_start(task, child);
+}
+
+static spmt_stop poll_child(spmt_child *child, void *frame, bool is_on_entry, bool is_periodic)
+{
+    (void)is_on_entry, (void)is_periodic;
+    Task *const task = &child->task;
+    if (one_in(task, 8) && fork_anywhere(task, frame) && one_in(task, 2))
+        return SPMT_STOP_HOP;
+    return one_in(task, 128) ? SPMT_STOP_ASKED : SPMT_GO_ON;
+}
+
+static bool trusts(spmt_child *child, unsigned confidence, uint64_t *guess)
+{
+    (void)confidence;
+    *guess ^= one_in(&child->task, 4);
+    return !one_in(&child->task, 4);
+}
+
+static void learn(spmt_child *child, spmt_fate fate)
+{
+    (void)child, (void)fate;
+}
+
+const Policy stress_policy = {
+    .attach = attach,
+    .poll_parent = poll_parent,
+    .poll_child = poll_child,
+    .trusts = trusts,
+    .learn = learn,
+};

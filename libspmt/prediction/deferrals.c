@@ -1,0 +1,241 @@
+/* Records what a child does with values that it does not have. */
+#include "libspmt/prediction/deferrals.h"
+
+#include <spmt/child.h>
+#include <spmt/deferred.h>
+#include <string.h>
+
+#include "libspmt/child.h"
+#include "libspmt/runtime.h"
+
+/* An address outside the stack gives a height that no slot has. */
+static size_t height_of(const spmt_child *child, const void *slot)
+{
+    return (uintptr_t)slot - (uintptr_t)child->context.frames.base;
+}
+
+/* The number of deferred slots below `height`. */
+static size_t rank_of(const Deferrals *deferrals, size_t height)
+{
+    size_t rank = deferrals->slot_count;
+    while (rank && deferrals->slots[rank - 1].height >= height)
+        rank--;
+    return rank;
+}
+
+static Placeholder placeholder_in(const spmt_child *child, const void *slot)
+{
+    const Deferrals *const deferrals = &child->deferrals;
+    const size_t height = height_of(child, slot);
+    const size_t rank = rank_of(deferrals, height);
+    const bool is_deferred =
+        rank < deferrals->slot_count && deferrals->slots[rank].height == height;
+    return is_deferred ? deferrals->slots[rank].placeholder : 0;
+}
+
+static bool put_in(spmt_child *child, const void *slot, Placeholder placeholder)
+{
+    Deferrals *const deferrals = &child->deferrals;
+    if (!placeholder || deferrals->slot_count == MOST_SLOTS)
+        return false;
+    spmt_undefer(child, slot);
+    const size_t height = height_of(child, slot);
+    const size_t rank = rank_of(deferrals, height);
+    DeferredSlot *const entry = &deferrals->slots[rank];
+    memmove(entry + 1, entry, (deferrals->slot_count++ - rank) * sizeof *entry);
+    *entry = (DeferredSlot){height, placeholder};
+    return true;
+}
+
+/* 0 if there is no room. */
+static Placeholder add_step(Deferrals *deferrals, Step step)
+{
+    const size_t count = AO_load(&deferrals->step_count);
+    if (count == MOST_STEPS)
+        return 0;
+    deferrals->steps[count] = step;
+    /* Release: a collector that suspends us must not count the step before it is whole. */
+    AO_store_release(&deferrals->step_count, count + 1);
+    return (Placeholder)(count + 1);
+}
+
+static Step step_for(const spmt_child *child, const spmt_operation *operation)
+{
+    Step step = {
+        .kind = STEP_OPERATION,
+        .operation = operation->code,
+        .x_is_reference = operation->x_is_reference,
+        .y_is_reference = operation->y_is_reference,
+        .x_from = placeholder_in(child, operation->x),
+        .y_from = operation->y ? placeholder_in(child, operation->y) : 0,
+    };
+    if (!step.x_from)
+        memcpy(&step.x, operation->x, sizeof step.x);
+    if (!step.y_from && operation->y)
+        memcpy(&step.y, operation->y, sizeof step.y);
+    return step;
+}
+
+/* Fills in the step's guess. False if it is not to be trusted. */
+static bool guess_for(spmt_child *child, Step *step, Site *site)
+{
+    step->predictor = &site->predictor;
+    const unsigned confidence = predict(step->predictor, &step->value);
+    return child->task.runtime->policy->trusts(child, confidence, &step->value);
+}
+
+uint64_t spmt_child_predict(spmt_child *child)
+{
+    Step step = {.kind = STEP_RESULT, .is_guessed = true};
+    guess_for(child, &step, child->site);
+    add_step(&child->deferrals, step);
+    return step.value;
+}
+
+bool spmt_guess(spmt_child *child, const spmt_operation *operation, const void *site,
+                uint64_t *result)
+{
+    Step step = step_for(child, operation);
+    step.is_guessed = guess_for(child, &step, site_at(child->task.runtime->sites, site));
+    *result = step.value;
+    return add_step(&child->deferrals, step) && step.is_guessed;
+}
+
+bool spmt_defer_result(spmt_child *child, void *slot)
+{
+    return put_in(child, slot, add_step(&child->deferrals, (Step){.kind = STEP_RESULT}));
+}
+
+bool spmt_is_deferred(const spmt_child *child, const void *slot)
+{
+    return placeholder_in(child, slot) != 0;
+}
+
+const void *spmt_highest_deferred(const spmt_child *child)
+{
+    const Deferrals *const deferrals = &child->deferrals;
+    if (!deferrals->slot_count)
+        return NULL;
+    return child->context.frames.base + deferrals->slots[deferrals->slot_count - 1].height;
+}
+
+void spmt_undefer(spmt_child *child, const void *slot)
+{
+    Deferrals *const deferrals = &child->deferrals;
+    if (placeholder_in(child, slot)) {
+        const size_t rank = rank_of(deferrals, height_of(child, slot));
+        DeferredSlot *const entry = &deferrals->slots[rank];
+        memmove(entry, entry + 1, (--deferrals->slot_count - rank) * sizeof *entry);
+    }
+}
+
+bool spmt_defer_move(spmt_child *child, void *to, const void *from)
+{
+    const Placeholder placeholder = placeholder_in(child, from);
+    if (placeholder)
+        return put_in(child, to, placeholder);
+    spmt_undefer(child, to);
+    return true;
+}
+
+spmt_stop spmt_defer_return(spmt_child *child, void *frame, void *caller, const void *result,
+                            void *(*destination)(void *caller))
+{
+    const Placeholder placeholder = placeholder_in(child, result);
+    const spmt_stop stop = spmt_child_pop(child, frame, caller);
+    if (stop == SPMT_GO_ON && !put_in(child, destination(caller), placeholder))
+        spmt_undefer(child, destination(caller)); /* The pop made room for any placeholder. */
+    return stop;
+}
+
+bool spmt_defer_operation(spmt_child *child, void *to, const spmt_operation *operation)
+{
+    const Placeholder placeholder = add_step(&child->deferrals, step_for(child, operation));
+    return to ? put_in(child, to, placeholder) : placeholder != 0;
+}
+
+bool spmt_defer_store(spmt_child *child, void *address, size_t width, const void *from)
+{
+    Deferrals *const deferrals = &child->deferrals;
+    const Placeholder placeholder = placeholder_in(child, from);
+    if (!placeholder || deferrals->cell_count == MOST_CELLS ||
+        !buffer_defer(child->buffer, address, width))
+        return false;
+    deferrals->cells[deferrals->cell_count++] = (Cell){address, (uint8_t)width, placeholder};
+    return true;
+}
+
+const Cell *deferrals_store_to(const Deferrals *deferrals, const void *address, size_t width)
+{
+    for (size_t i = deferrals->cell_count; i-- > 0;) {
+        const Cell *const cell = &deferrals->cells[i];
+        if ((uintptr_t)cell->address < (uintptr_t)address + width &&
+            (uintptr_t)address < (uintptr_t)cell->address + cell->width)
+            return cell;
+    }
+    return NULL;
+}
+
+bool spmt_defer_load(spmt_child *child, void *to, const void *address, size_t width, bool is_signed)
+{
+    const Cell *const cell = deferrals_store_to(&child->deferrals, address, width);
+    if (!buffer_is_deferred(child->buffer, address, width) ||
+        (cell && (cell->address != address || cell->width != width)))
+        return false;
+    const Step step = {.kind = cell ? STEP_RELOAD : STEP_FETCH,
+                       .x_from = cell ? cell->placeholder : 0,
+                       .x = (uintptr_t)address,
+                       .width = (uint8_t)width,
+                       .is_signed = is_signed};
+    return put_in(child, to, add_step(&child->deferrals, step));
+}
+
+bool spmt_defer_load_through(spmt_child *child, void *to, const void *base, size_t offset,
+                             size_t width, bool is_signed)
+{
+    const Step step = {.kind = STEP_FOLLOW,
+                       .x_from = placeholder_in(child, base),
+                       .y = offset,
+                       .width = (uint8_t)width,
+                       .is_signed = is_signed};
+    return step.x_from && put_in(child, to, add_step(&child->deferrals, step));
+}
+
+bool spmt_keep_alive(spmt_child *child, const void *object)
+{
+    const Step step = {.kind = STEP_KEEP, .x = (uintptr_t)object, .x_is_reference = true};
+    return add_step(&child->deferrals, step) != 0;
+}
+
+void deferrals_inherit(spmt_child *heir, const spmt_child *child, size_t point)
+{
+    const char *const parent_base = child->task.parent->task.context->frames.base;
+    Deferrals *const deferrals = &heir->deferrals;
+    deferrals->slot_count = rank_of(&child->deferrals, point);
+    for (size_t i = 0; i < deferrals->slot_count; i++) {
+        const size_t height = child->deferrals.slots[i].height;
+        const Step fetch = {.kind = STEP_FETCH, .x = (uintptr_t)parent_base + height, .width = 8};
+        deferrals->slots[i] = (DeferredSlot){height, add_step(deferrals, fetch)};
+    }
+    for (size_t i = 0; i < child->deferrals.cell_count; i++) {
+        const Cell *const cell = &child->deferrals.cells[i];
+        if (buffer_is_deferred(child->buffer, cell->address, cell->width))
+            buffer_defer(heir->buffer, cell->address, cell->width);
+    }
+}
+
+void deferrals_drop_from(Deferrals *deferrals, size_t height)
+{
+    deferrals->slot_count = rank_of(deferrals, height);
+}
+
+void deferrals_visit(const Deferrals *deferrals, const spmt_root_visitor *visitor)
+{
+    for (size_t i = 0; i < AO_load(&deferrals->step_count); i++) {
+        const Step *const step = &deferrals->steps[i];
+        if (step->x_is_reference)
+            visitor->reference((void *)step->x, visitor->context);
+        if (step->y_is_reference)
+            visitor->reference((void *)step->y, visitor->context);
+    }
+}

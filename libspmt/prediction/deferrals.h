@@ -1,0 +1,83 @@
+/* A child's record of what it did with values that it did not have. */
+#ifndef LIBSPMT_PREDICTION_DEFERRALS_H
+#define LIBSPMT_PREDICTION_DEFERRALS_H
+
+#include <spmt/roots.h>
+
+#include "libspmt/prediction/predictor.h"
+
+enum { MOST_STEPS = 1024, MOST_SLOTS = 64, MOST_CELLS = 256 };
+
+/* The number, from 1, of the step that makes a value. 0 is none. */
+typedef uint16_t Placeholder;
+
+typedef enum StepKind {
+    STEP_RESULT,    /* The result of the call that the child was forked at. */
+    STEP_FETCH,     /* `width` bytes at the address `x`, as they are at the join. */
+    STEP_FOLLOW,    /* The same at `x` + `y`, which the child must not have written. */
+    STEP_RELOAD,    /* The low `width` bytes of `x`, as a store and a load would give them. */
+    STEP_OPERATION, /* The host's. */
+    STEP_KEEP,      /* Only holds the reference `x`. */
+} StepKind;
+
+/* Each operand is its placeholder's value if it has one, else `x` or `y`. */
+typedef struct Step {
+    uint8_t kind, width;
+    bool x_is_reference, y_is_reference, is_signed, is_guessed;
+    Placeholder x_from, y_from;
+    unsigned operation;
+    uint64_t x, y;
+    Predictor *predictor; /* Learns the value, if set. */
+    uint64_t value;       /* The guess, until the replay. */
+} Step;
+
+typedef struct DeferredSlot {
+    size_t height;
+    Placeholder placeholder;
+} DeferredSlot;
+
+/* A store of a deferred value to shared memory. Bytes that the buffer has as deferred and that are
+ * in no cell were an ancestor's store, so memory will hold their value by the join. */
+typedef struct Cell {
+    void *address;
+    uint8_t width;
+    Placeholder placeholder;
+} Cell;
+
+typedef struct Deferrals {
+    volatile AO_t step_count;
+    size_t slot_count, cell_count;
+    DeferredSlot slots[MOST_SLOTS]; /* By rising height. */
+    Cell cells[MOST_CELLS];         /* Oldest first. */
+    Step steps[MOST_STEPS];
+} Deferrals;
+
+static inline void deferrals_clear(Deferrals *deferrals)
+{
+    AO_store(&deferrals->step_count, 0);
+    deferrals->slot_count = deferrals->cell_count = 0;
+}
+
+/* deferrals.c: while the child runs. */
+
+/* Passes on the deferred cells, and the deferred slots below `point`. The parent will have their
+ * true values by the heir's join, so the heir needs nothing of its ancestor's record. */
+void deferrals_inherit(spmt_child *heir, const spmt_child *child, size_t point);
+
+/* The child's latest deferred store to any of these bytes, or NULL. */
+const Cell *deferrals_store_to(const Deferrals *deferrals, const void *address, size_t width);
+
+/* For a pop of the frame at `height`. */
+void deferrals_drop_from(Deferrals *deferrals, size_t height);
+
+void deferrals_visit(const Deferrals *deferrals, const spmt_root_visitor *visitor);
+
+/* replay.c: at the join. */
+
+/* Works out every value, and changes nothing that shows. False if a guess or an operation fails. */
+bool deferrals_replay(spmt_child *child, uint64_t result);
+
+/* After a replay, puts the values in the child's frames and in shared memory. */
+void deferrals_commit(spmt_child *child);
+
+#endif

@@ -1,0 +1,146 @@
+/* Creates and destroys a runtime, and attaches its parents. */
+#include "libspmt/runtime.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "libspmt/child.h"
+#include "libspmt/platform/cores.h"
+#include "libspmt/platform/pages.h"
+
+const char *spmt_status_text(spmt_status status)
+{
+    static const char *const texts[] = {
+        [SPMT_OK] = "success",
+        [SPMT_NO_MEMORY] = "out of memory",
+        [SPMT_BAD_CONFIG] = "bad configuration",
+        [SPMT_WRITE_FAILED] = "cannot write",
+    };
+    return status < sizeof texts / sizeof *texts ? texts[status] : "unknown status";
+}
+
+static bool is_good(const spmt_config *config)
+{
+    return config && config->host.caller && config->host.run && config->policy <= SPMT_STRESS &&
+           config->workers <= SPMT_MOST_WORKERS && config->buffer_lines <= SPMT_MOST_BUFFER_LINES;
+}
+
+static spmt_config with_defaults(spmt_config config)
+{
+    if (!config.cores)
+        config.cores = count_cores();
+    /* Under SPMT_AUTO, more workers than this could never all be busy. */
+    const unsigned spare_cores = config.cores - 1;
+    if (!config.workers || (config.policy == SPMT_AUTO && config.workers > spare_cores))
+        config.workers = spare_cores < SPMT_MOST_WORKERS ? spare_cores : SPMT_MOST_WORKERS;
+    if (!config.workers && config.policy != SPMT_AUTO)
+        config.workers = 1;
+    if (!config.max_children)
+        config.max_children = 256;
+    if (!config.max_height)
+        config.max_height = UINT_MAX;
+    if (!config.max_depth)
+        config.max_depth = UINT_MAX;
+    if (!config.buffer_lines)
+        config.buffer_lines = 1 << 16;
+    return config;
+}
+
+static void *allocate_zeroed_lines(size_t bytes)
+{
+    void *const memory = aligned_alloc(64, bytes);
+    return memory ? memset(memory, 0, bytes) : NULL;
+}
+
+spmt_status spmt_create(const spmt_config *config, spmt_runtime **created)
+{
+    static const Policy *const policies[] = {
+        [SPMT_AUTO] = &auto_policy,
+        [SPMT_EAGER] = &eager_policy,
+        [SPMT_STRESS] = &stress_policy,
+    };
+    *created = NULL;
+    if (!is_good(config))
+        return SPMT_BAD_CONFIG;
+    spmt_runtime *const runtime = allocate_zeroed_lines(sizeof *runtime);
+    if (!runtime)
+        return SPMT_NO_MEMORY;
+
+    runtime->config = with_defaults(*config);
+    runtime->policy = policies[config->policy];
+    pthread_mutex_init(&runtime->parents_lock, NULL);
+    pthread_mutex_init(&runtime->roots_lock, NULL);
+    runtime->sites = pages_reserve(sizeof *runtime->sites);
+    runtime->children = children_create_recycler(runtime);
+    if (!runtime->sites || !runtime->children || !workers_start(runtime)) {
+        spmt_destroy(runtime);
+        return SPMT_NO_MEMORY;
+    }
+    *created = runtime;
+    return SPMT_OK;
+}
+
+void spmt_destroy(spmt_runtime *runtime)
+{
+    if (!runtime)
+        return;
+    workers_end(runtime);
+    spmt_recycler_destroy(runtime->children);
+    pages_release(runtime->sites, sizeof *runtime->sites);
+    pthread_mutex_destroy(&runtime->parents_lock);
+    pthread_mutex_destroy(&runtime->roots_lock);
+    free(runtime);
+}
+
+spmt_parent *spmt_attach(spmt_runtime *runtime, spmt_context *context, void *thread)
+{
+    spmt_parent *const parent = allocate_zeroed_lines(sizeof *parent);
+    spmt_stack *const stack = parent ? spmt_stack_create(&context->frames, NULL, parent) : NULL;
+    if (!stack) {
+        free(parent);
+        return NULL;
+    }
+    parent->task = (Task){.runtime = runtime, .parent = parent, .context = context, .stack = stack};
+    parent->thread = thread;
+    parent->stack_bytes = (size_t)(context->frames.limit - context->frames.base);
+
+    pthread_mutex_lock(&runtime->parents_lock);
+    parent->task.random = runtime->config.seed + runtime->attachments++;
+    runtime->policy->attach(parent);
+    parent->next = runtime->parents;
+    runtime->parents = parent;
+    pthread_mutex_unlock(&runtime->parents_lock);
+    spmt_unblock(parent);
+    workers_notify(&runtime->workers);
+    return parent;
+}
+
+void spmt_detach(spmt_parent *parent)
+{
+    spmt_runtime *const runtime = parent->task.runtime;
+    spmt_abort_children(parent, SPMT_DISMISSED);
+    spmt_block(parent);
+
+    pthread_mutex_lock(&runtime->parents_lock);
+    spmt_parent **link = &runtime->parents;
+    while (*link != parent)
+        link = &(*link)->next;
+    *link = parent->next;
+    counters_add(&runtime->of_detached, &parent->counters);
+    pthread_mutex_unlock(&runtime->parents_lock);
+
+    AO_store(&parent->task.context->attention, 0);
+    spmt_stack_destroy(parent->task.stack);
+    free(parent);
+}
+
+void spmt_block(spmt_parent *parent)
+{
+    AO_fetch_and_sub1(&parent->task.runtime->running_parents);
+}
+
+void spmt_unblock(spmt_parent *parent)
+{
+    AO_fetch_and_add1(&parent->task.runtime->running_parents);
+}

@@ -1,0 +1,33 @@
+/* What the runtime has learned about each place in the program. Any threads may share a site: a
+ * race costs only accuracy. */
+#ifndef LIBSPMT_SITE_H
+#define LIBSPMT_SITE_H
+
+#include "libspmt/prediction/predictor.h"
+
+typedef struct Site {
+    _Alignas(64) volatile AO_t key;
+    Predictor predictor;
+
+    volatile AO_t strikes; /* Recent losses; each lengthens the back-off. */
+
+    /* The eager policy's. */
+    volatile AO_t calls_to_skip;
+
+    /* The auto policy's. */
+    volatile AO_t credit;    /* Time gained here and not yet lost again. */
+    volatile AO_t retry_at;  /* No fork before this time. */
+    volatile AO_t hop_level; /* For the loop whose frame ends at `loop_point`. */
+    volatile AO_t loop_point;
+} Site;
+
+enum { SITE_BITS = 14 };
+
+typedef struct Sites {
+    Site table[1 << SITE_BITS];
+} Sites;
+
+/* Never fails: once the table is crowded, places share a site. */
+Site *site_at(Sites *sites, const void *key);
+
+#endif

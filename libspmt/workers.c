@@ -1,0 +1,176 @@
+/* The threads that run children. */
+#include "libspmt/workers.h"
+
+#include <signal.h>
+#include <stdlib.h>
+
+#include "libspmt/child.h"
+#include "libspmt/platform/clock.h"
+#include "libspmt/runtime.h"
+
+/* About what it costs, on both sides, to sleep and be woken. */
+#define LONGEST_SPIN (60 * MICROSECOND)
+/* How often to see whether the program's own threads still fill the cores. */
+#define CROWDED_PAUSE (5 * MILLISECOND)
+
+void workers_notify(Workers *workers)
+{
+    /* Full: either we see the sleeper, or it sees the news. Pairs with sleep_until(). */
+    AO_fetch_and_add1_full(&workers->news);
+    if (AO_load(&workers->sleepers)) {
+        pthread_mutex_lock(&workers->lock);
+        pthread_cond_signal(&workers->wake);
+        pthread_mutex_unlock(&workers->lock);
+    }
+}
+
+static bool has_free_core(const spmt_runtime *runtime)
+{
+    return AO_load(&runtime->running_parents) + AO_load(&runtime->workers.busy) <
+           runtime->config.cores;
+}
+
+bool workers_are_hungry(const spmt_runtime *runtime)
+{
+    return AO_load(&runtime->workers.idle) && queue_is_empty(&runtime->queue) &&
+           has_free_core(runtime);
+}
+
+/* Raises the flag of each parent whose time has come. Returns when the next one's will. */
+static int64_t ask_parents(spmt_runtime *runtime, int64_t now)
+{
+    int64_t next = NEVER;
+    pthread_mutex_lock(&runtime->parents_lock);
+    for (spmt_parent *parent = runtime->parents; parent; parent = parent->next) {
+        const int64_t ask_at = (int64_t)AO_load(&parent->ask_at);
+        if (ask_at > now)
+            next = lesser(next, ask_at);
+        else if (!has_free_core(runtime))
+            next = lesser(next, now + CROWDED_PAUSE);
+        else if (AO_compare_and_swap_full(&parent->ask_at, (AO_t)ask_at, NEVER))
+            AO_store(&parent->task.context->attention, SPMT_ATTEND_ANYWHERE);
+    }
+    pthread_mutex_unlock(&runtime->parents_lock);
+    return next;
+}
+
+static void sleep_until(Workers *workers, AO_t seen, int64_t deadline)
+{
+    const struct timespec until = {.tv_sec = deadline / SECOND, .tv_nsec = deadline % SECOND};
+    pthread_mutex_lock(&workers->lock);
+    AO_fetch_and_add1_full(&workers->sleepers);
+    if (AO_load(&workers->news) == seen) {
+        if (deadline == NEVER)
+            pthread_cond_wait(&workers->wake, &workers->lock);
+        else
+            pthread_cond_timedwait(&workers->wake, &workers->lock, &until);
+    }
+    AO_fetch_and_sub1(&workers->sleepers);
+    pthread_mutex_unlock(&workers->lock);
+}
+
+/* With no deadline, an answer or a child is probably on its way. */
+static void wait_for_news(Workers *workers, AO_t seen, int64_t now, int64_t deadline)
+{
+    if (deadline == NEVER || deadline - now <= LONGEST_SPIN) {
+        const int64_t spin_end = lesser(deadline, now + LONGEST_SPIN);
+        while (AO_load(&workers->news) == seen && now < spin_end) {
+            spin_pause();
+            now = clock_now();
+        }
+    }
+    if (AO_load(&workers->news) == seen && now < deadline)
+        sleep_until(workers, seen, deadline);
+}
+
+/* NULL when the runtime ends. */
+static spmt_child *wait_for_child(spmt_runtime *runtime)
+{
+    Workers *const workers = &runtime->workers;
+    spmt_child *child = NULL;
+    AO_fetch_and_add1(&workers->idle);
+    for (;;) {
+        const AO_t seen = AO_load_acquire(&workers->news);
+        child = queue_take(&runtime->queue);
+        if (child || AO_load(&workers->should_end))
+            break;
+        const int64_t now = clock_now();
+        wait_for_news(workers, seen, now, ask_parents(runtime, now));
+    }
+    AO_fetch_and_sub1(&workers->idle);
+    return child;
+}
+
+static void *work(void *argument)
+{
+    spmt_runtime *const runtime = argument;
+    const spmt_host *const host = &runtime->config.host;
+    void *const worker = host->start_worker ? host->start_worker(host->context) : NULL;
+    if (host->start_worker && !worker)
+        return NULL;
+
+    for (spmt_child *child; (child = wait_for_child(runtime));) {
+        AO_fetch_and_add1(&runtime->workers.busy);
+        if (AO_load(&runtime->workers.idle))
+            workers_notify(&runtime->workers); /* Another takes over the asking. */
+        do {
+            child_run(child, worker);
+        } while ((child = queue_take(&runtime->queue)));
+        AO_fetch_and_sub1(&runtime->workers.busy);
+    }
+
+    if (host->end_worker)
+        host->end_worker(worker, host->context);
+    return NULL;
+}
+
+/* The program's signals must go to the program's threads. */
+static void block_asynchronous_signals(sigset_t *before)
+{
+    static const int faults[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGSYS};
+    sigset_t blocked;
+    sigfillset(&blocked);
+    for (size_t i = 0; i < sizeof faults / sizeof *faults; i++)
+        sigdelset(&blocked, faults[i]);
+    pthread_sigmask(SIG_BLOCK, &blocked, before);
+}
+
+bool workers_start(spmt_runtime *runtime)
+{
+    Workers *const workers = &runtime->workers;
+    workers->threads = calloc(runtime->config.workers + 1, sizeof *workers->threads);
+    if (!workers->threads)
+        return false;
+    pthread_condattr_t monotonic;
+    pthread_condattr_init(&monotonic);
+    pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
+    pthread_cond_init(&workers->wake, &monotonic);
+    pthread_condattr_destroy(&monotonic);
+    pthread_mutex_init(&workers->lock, NULL);
+
+    sigset_t before;
+    block_asynchronous_signals(&before);
+    while (workers->count < runtime->config.workers &&
+           pthread_create(&workers->threads[workers->count], NULL, work, runtime) == 0)
+        pthread_setname_np(workers->threads[workers->count++], "spmt-worker");
+    pthread_sigmask(SIG_SETMASK, &before, NULL);
+    return true;
+}
+
+void workers_end(spmt_runtime *runtime)
+{
+    Workers *const workers = &runtime->workers;
+    if (!workers->threads)
+        return;
+    pthread_mutex_lock(&workers->lock);
+    AO_store(&workers->should_end, true);
+    AO_fetch_and_add1_full(&workers->news);
+    pthread_cond_broadcast(&workers->wake);
+    pthread_mutex_unlock(&workers->lock);
+
+    for (unsigned i = 0; i < workers->count; i++)
+        pthread_join(workers->threads[i], NULL);
+    pthread_cond_destroy(&workers->wake);
+    pthread_mutex_destroy(&workers->lock);
+    free(workers->threads);
+}

@@ -1,0 +1,31 @@
+/* The threads that run children. An idle one asks the parents for work, and then sleeps. */
+#ifndef LIBSPMT_WORKERS_H
+#define LIBSPMT_WORKERS_H
+
+#include <pthread.h>
+#include <spmt/spmt.h>
+
+typedef struct Workers {
+    _Alignas(64) volatile AO_t news; /* Changes whenever idle workers should look again. */
+    volatile AO_t sleepers;
+    volatile AO_t idle;
+    volatile AO_t should_end;
+
+    _Alignas(64) volatile AO_t busy;
+    pthread_mutex_t lock;
+    pthread_cond_t wake;
+    pthread_t *threads;
+    unsigned count;
+} Workers;
+
+/* False if memory is short. */
+bool workers_start(spmt_runtime *runtime);
+void workers_end(spmt_runtime *runtime);
+
+/* Call after queueing a child, or changing a parent's `ask_at`. */
+void workers_notify(Workers *workers);
+
+/* Whether a child queued now would get a worker, and a core, at once. */
+bool workers_are_hungry(const spmt_runtime *runtime);
+
+#endif

@@ -1,0 +1,9 @@
+lib_LTLIBRARIES += libspmt-stack.la
+pkgconfig_DATA += stackmodel/spmt-stack.pc
+spmtinclude_HEADERS += \
+    stackmodel/include/spmt/frames.h \
+    stackmodel/include/spmt/stack.h
+
+libspmt_stack_la_SOURCES = stackmodel/stack.c
+libspmt_stack_la_CFLAGS = $(SOURCE_CFLAGS)
+libspmt_stack_la_LIBADD = $(ATOMIC_OPS_LIBS)

@@ -1,0 +1,108 @@
+/* The stack model of method level speculation: push, pop, fork, commit and abort.
+ *
+ * A parent runs the program. A child runs the rest of one frame, from the call in progress on, and
+ * may have children of its own. Each has a stack, in which a frame keeps its distance from the
+ * base. A child copies a frame only when it returns to it.
+ *
+ * The model starts no thread and takes no lock. Call a function on a stack only from the thread
+ * that runs it, or while it is stopped; the model stops a child before it looks inside. */
+#ifndef SPMT_STACK_H
+#define SPMT_STACK_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include <spmt/api.h>
+#include <spmt/frames.h>
+
+SPMT_BEGIN_DECLS
+
+typedef struct spmt_stack spmt_stack;
+
+/* How a child ended. All but the first are causes of an abort. */
+typedef enum spmt_fate {
+    SPMT_COMMITTED,
+    SPMT_MISSPECULATED, /* The parent came to the fork point and found it wrong. */
+    SPMT_COLLECTED,     /* A collector is about to change the references in the frames. */
+    SPMT_UNWOUND,       /* An exception left the call. */
+    SPMT_PUSH_FAILED,   /* An exception came before the call's frame was pushed. */
+    SPMT_REPLACED,      /* A younger sibling returned through its frame, and committed. */
+    SPMT_ORPHANED,      /* The child that forked it was aborted. */
+    SPMT_DISMISSED,     /* It was not wanted any more. */
+    SPMT_FATE_COUNT
+} spmt_fate;
+
+/* Each gets the `task` that a child's stack was created with. */
+typedef struct spmt_stack_hooks {
+    /* Returns once the child is not running and never will again. It may be stopped already. */
+    void (*stop)(void *task);
+    /* The model is done with the child, whose stack may now be forked again or destroyed. Called
+     * once for each fork, and for an aborted child only after its descendants. */
+    void (*release)(void *task, spmt_fate fate);
+} spmt_stack_hooks;
+
+/* Makes a stack over the caller's `frames`, which must outlive it, as must `hooks`. It is a
+ * parent's unless it is given to a fork. NULL if memory is short. */
+SPMT_API spmt_stack *spmt_stack_create(spmt_frames *frames, const spmt_stack_hooks *hooks,
+                                       void *task);
+
+/* The stack must have no children, and must not be a child itself. Accepts NULL. */
+SPMT_API void spmt_stack_destroy(spmt_stack *stack);
+
+/* Returns room for a new top frame. NULL if that would pass the limit; a child just forked for this
+ * call is then aborted. */
+SPMT_API void *spmt_stack_push(spmt_stack *stack, size_t bytes);
+
+typedef enum spmt_pop {
+    SPMT_POPPED,
+    /* Popped, by a parent. The caller's frame has a child, the youngest: commit or abort it now. */
+    SPMT_POPPED_TO_JOIN,
+    /* The two collisions. A child may not return to a frame that has a child: nothing is popped,
+     * and it must stop. Its parent does the return after the commit, and joins that other child. */
+    SPMT_MET_ELDER_SIBLING,
+    SPMT_MET_OWN_CHILD,
+} spmt_pop;
+
+/* Pops `frame`, the top one. `caller` is where the frame below starts in this same stack. A child
+ * that does not have that frame yet copies it from its nearest ancestor that does. */
+SPMT_API spmt_pop spmt_stack_pop(spmt_stack *stack, void *frame, void *caller);
+
+/* Gives `child` a copy of the frame from `frame` to `end`, and attaches it there. The frame is the
+ * top one, about to call, or for a late fork any other, whose callee starts at `end`. The child's
+ * memory must reach that far. False if the frame has a child, or if `stack` has not copied it. */
+SPMT_API bool spmt_stack_fork(spmt_stack *stack, spmt_stack *child, const void *frame,
+                              const void *end);
+
+/* Commits the parent's youngest child, after SPMT_POPPED_TO_JOIN. The child's frames replace the
+ * parent's, any child attached to a replaced frame is aborted, and the child's own children become
+ * the parent's. It waits on the garbage list while a descendant might copy a frame from it. */
+SPMT_API void spmt_stack_commit(spmt_stack *parent);
+
+/* Aborts one of the stack's children, and all that descend from it. */
+SPMT_API void spmt_stack_abort(spmt_stack *stack, spmt_stack *child, spmt_fate cause);
+
+/* Aborts all of the stack's children. */
+SPMT_API void spmt_stack_abort_all(spmt_stack *stack, spmt_fate cause);
+
+/* Pops a parent's top frame for an exception. Any child of the caller's frame is aborted, so that a
+ * handler there is free to fork. */
+SPMT_API void spmt_stack_unwind(spmt_stack *parent, void *frame);
+
+/* A stack's children, from the highest frame down. NULL ends them. */
+SPMT_API spmt_stack *spmt_stack_youngest(const spmt_stack *stack);
+SPMT_API spmt_stack *spmt_stack_elder(const spmt_stack *child);
+
+/* The garbage list, latest first: pass the parent, then each entry. NULL ends it. */
+SPMT_API spmt_stack *spmt_stack_garbage(const spmt_stack *stack);
+
+SPMT_API void *spmt_stack_task(const spmt_stack *stack);
+
+/* The distance from the base to the end of the frame that the child was forked in. */
+SPMT_API size_t spmt_stack_fork_point(const spmt_stack *child);
+
+/* The distance from the base to the lowest frame that the stack holds. Safe from any thread. */
+SPMT_API size_t spmt_stack_floor(const spmt_stack *stack);
+
+SPMT_END_DECLS
+
+#endif
