@@ -2,6 +2,8 @@
 #include "speculation/speculation.h"
 
 #include <errno.h>
+#define GC_THREADS
+#define GC_NO_THREAD_REDIRECTS
 #include <gc/gc.h>
 #include <gc/gc_mark.h>
 #include <signal.h>
