@@ -50,7 +50,7 @@ include libspmt/Makefile.inc
 
 include jvm-shim/Makefile.inc
 
-# include jvm-shim/vm/Makefile.inc
+include jvm-shim/vm/Makefile.inc
 
 include tests/support/Makefile.inc
 include tests/alloc/Makefile.inc
@@ -61,7 +61,7 @@ include tests/alloc/Makefile.inc
 
 # include tests/jvm-shim/Makefile.inc
 
-# include tests/java/Makefile.inc
+include tests/java/Makefile.inc
 
 # include tests/bench/Makefile.inc
 

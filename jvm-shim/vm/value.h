@@ -25,6 +25,29 @@ typedef union Slot {
     Object *l;
 } Slot;
 
+#define NO_VALUE ((Slot){.bits = 0})
+
+static inline Slot slot_int(int32_t value)
+{
+    return (Slot){.bits = (uint32_t)value};
+}
+
+static inline Slot slot_long(int64_t value)
+{
+    return (Slot){.j = value};
+}
+
+static inline Slot slot_double(double value)
+{
+    return (Slot){.d = value};
+}
+
+static inline Slot slot_object(Object *value)
+{
+    return (Slot){.l = value};
+}
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 

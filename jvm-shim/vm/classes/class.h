@@ -4,17 +4,24 @@
 
 #include <atomic_ops.h>
 
-#include "value.h"
+#include "heap/object.h"
 
 enum {
+    ACC_PUBLIC = 0x0001,
+    ACC_PRIVATE = 0x0002,
+    ACC_PROTECTED = 0x0004,
     ACC_STATIC = 0x0008,
     ACC_FINAL = 0x0010,
     ACC_SYNCHRONIZED = 0x0020,
     ACC_VOLATILE = 0x0040,
+    ACC_VARARGS = 0x0080,
     ACC_NATIVE = 0x0100,
     ACC_INTERFACE = 0x0200,
     ACC_ABSTRACT = 0x0400,
+    ACC_SYNTHETIC = 0x1000,
 };
+
+/* Every name and descriptor here is a symbol: see classes/symbol.h. */
 
 struct Field {
     Class *class;
@@ -22,6 +29,7 @@ struct Field {
     const char *descriptor;
     uint16_t access;
     uint32_t offset; /* From the object's start, or from `class->statics`. */
+    const uint8_t *attributes;
 };
 
 /* Takes one slot for each argument, the receiver first. To throw, it leaves an exception in
@@ -54,12 +62,25 @@ struct Method {
     uint16_t max_locals, max_stack;
     const Handler *handlers;
     uint16_t handler_count;
+    bool is_hidden;           /* From stack traces. */
+    bool is_caller_sensitive; /* It asks who called it. */
+    const uint8_t *attributes;
+    AO_t binding; /* What `native` needs in order to do its work. */
 };
 
 typedef struct Itable {
     const Class *interface; /* NULL ends the list. */
     Method **methods;
 } Itable;
+
+enum { CLASS_DISPLAY = 8 };
+
+typedef enum ClassState {
+    CLASS_LINKED,
+    CLASS_INITIALISING,
+    CLASS_INITIALISED,
+    CLASS_FAILED,
+} ClassState;
 
 struct Class {
     Method **vtable; /* An entry that cannot be called holds a method that throws. */
@@ -74,15 +95,80 @@ struct Class {
     Object *loader; /* NULL for the boot loader. */
     Object *mirror; /* The java.lang.Class; set before any code of the class runs. */
     char *statics;
+
+    /* The superclasses from Object down, and this class at `depth`. A type that has no place here
+     * has the depth CLASS_DISPLAY. */
+    const Class *display[CLASS_DISPLAY];
+    uint8_t depth;
+
+    bool is_hidden;  /* No loader knows it by name. */
+    bool is_trusted; /* Generated code, which may use any member of any class. */
+    bool has_finalizer;
+    uint16_t version;
+    uint16_t interface_count, field_count, method_count, constant_count;
+    uint32_t vtable_length;
+    Class **interfaces;
+    Field *fields;
+    Method *methods;
+    struct Constant *constants;
+    const uint8_t *bytes; /* The class file. */
+    const uint8_t *attributes;
+    struct Package *package;
+
+    AO_t state;
+    Thread *initialiser;
+    Object *failure; /* What tells of a failed initialisation. */
+
+    AO_t array;      /* The class of arrays of this one, once there is one. */
+    AO_t nest_host;  /* Once it is known. */
+    AO_t call_sites; /* The invokedynamic instructions linked so far. */
+    Object *protection_domain, *signers;
+    Class *next; /* The class defined before this one. */
 };
 
 /* These neither lock nor throw, so a speculative child may call them. */
 
+bool class_is_subtype_slowly(const Class *class, const Class *target);
+
 /* Whether a `class` may be assigned to a variable of type `target`. */
-bool class_is_subtype(const Class *class, const Class *target);
-bool class_is_initialised(const Class *class);
+static inline bool class_is_subtype(const Class *class, const Class *target)
+{
+    if (class == target)
+        return true;
+    if (target->depth < CLASS_DISPLAY)
+        return class->display[target->depth] == target;
+    return class_is_subtype_slowly(class, target);
+}
+
+static inline bool class_is_initialised(const Class *class)
+{
+    return AO_load_acquire(&class->state) == CLASS_INITIALISED;
+}
+
+static inline bool class_is_interface(const Class *class)
+{
+    return class->access & ACC_INTERFACE;
+}
+
+static inline Class *mirror_class(const Object *mirror)
+{
+    return OBJECT_PEER(mirror);
+}
+
+bool class_is_cloneable(const Class *class);
+bool class_is_record(const Class *class);
+/* What Class.getModifiers gives, which for a nested class is not `access`. */
+int class_modifiers(const Class *class);
+/* What Class.getName gives. */
+const char *class_java_name(const Class *class);
+/* The descriptor of the type, as a symbol. */
+const char *class_descriptor(const Class *class);
+
 /* The source line of a bytecode index, or a negative number. */
 int method_line(const Method *method, uint32_t bci);
+
+/* A method that no class lists, with nothing yet to give it a meaning. */
+Method *method_create(Class *class, const char *name, const char *descriptor, uint16_t access);
 
 /* Initialises as the specification's 5.5 says. False with an exception in `thread`. True also
  * while this very thread is still initialising the class. */

@@ -31,6 +31,11 @@ Class *resolve_primitive_array(uint8_t type);
 /* `opcode` is the instruction's, for the checks that depend on it. */
 Field *resolve_field(Thread *thread, Method *from, uint8_t opcode, uint16_t index);
 
+/* A field or method entry, and the class that it names, without an instruction's own checks. */
+Field *resolve_field_reference(Thread *thread, Class *from, uint16_t index);
+Method *resolve_method_reference(Thread *thread, Class *from, uint16_t index);
+Class *resolve_class_of_member(Thread *thread, Class *from, uint16_t index);
+
 typedef enum Dispatch {
     DISPATCH_STATIC,    /* Call `method`, once its class is initialised. */
     DISPATCH_DIRECT,    /* Call `method` if the receiver is not null. */

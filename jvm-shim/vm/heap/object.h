@@ -24,6 +24,10 @@ static inline int32_t array_length(const Object *array)
     return ((const Array *)array)->length;
 }
 
+/* Class, MemberName, Module and Reference have one field more than Java sees, right
+ * after the header: the VM's own record of the object. */
+#define OBJECT_PEER(object) (*(void **)((Object *)(object) + 1))
+
 /* A function of the address alone, so any thread may ask and nothing is written. */
 static inline int32_t object_identity_hash(const Object *object)
 {

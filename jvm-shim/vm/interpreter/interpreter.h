@@ -22,6 +22,8 @@ const Frame *frame_top(const Thread *thread);
 const Frame *frame_caller(const Frame *frame);
 Method *frame_method(const Frame *frame);
 uint32_t frame_bci(const Frame *frame);
+/* Counted as for a Native. It is as passed only if the method never assigns to it. */
+Slot frame_argument(const Frame *frame, unsigned number);
 
 /* Clears what the calling thread's frames hold of operands already used, so that a collection
  * which the program asked for does not find them alive. */

@@ -59,6 +59,11 @@ uint32_t frame_bci(const Frame *frame)
     return code->bcis[frame->pc - code->instructions];
 }
 
+Slot frame_argument(const Frame *frame, unsigned number)
+{
+    return frame->slots[number];
+}
+
 void frames_forget_dead_operands(Thread *thread)
 {
     for (Frame *callee = thread->machine.frame; callee && callee->below;) {

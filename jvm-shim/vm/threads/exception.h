@@ -4,6 +4,9 @@
 
 #include "value.h"
 
+/* Prepares the errors that must be thrown when there is no room left to prepare them. */
+void exceptions_start(Thread *thread);
+
 /* Leaves a new exception in `thread`. `class_name` is as in a class file; `format` may be NULL. */
 __attribute__((format(printf, 3, 4))) void throw_new(Thread *thread, const char *class_name,
                                                      const char *format, ...);
@@ -15,5 +18,24 @@ void throw_class_cast(Thread *thread, const Class *class, const Class *target);
 void throw_array_store(Thread *thread, const Class *class);
 void throw_not_implemented_by(Thread *thread, const Class *class, const Class *interface);
 void throw_out_of_memory(Thread *thread);
+
+/* Throws NullPointerException and gives false if `object` is NULL. */
+static inline bool require_object(Thread *thread, const Object *object)
+{
+    if (UNLIKELY(!object))
+        throw_null_pointer(thread);
+    return object != NULL;
+}
+
+/* Returns the pending exception, or NULL, and clears it. */
+Object *exception_take(Thread *thread);
+
+/* These are about the pending exception. */
+bool exception_is(const Thread *thread, const char *class_name);
+void exception_set_cause(Thread *thread, Object *cause);
+/* Replaces it with a new one whose constructor is given the old. */
+void exception_wrap(Thread *thread, const char *class_name);
+/* Takes it, and gives its class, its message and those of its causes as one line. */
+const char *exception_summarise(Thread *thread);
 
 #endif

@@ -1,16 +1,48 @@
-/* Monitors. */
+/* Monitors. A lock word is 0, or thin: its owner's id and a count of further entries, or fat: the
+ * number of a monitor in a table. Every change is atomic, so any thread can make a thin word fat.
+ */
 #ifndef VM_THREADS_MONITOR_H
 #define VM_THREADS_MONITOR_H
 
-#include "value.h"
+#include "threads/thread.h"
 
-void monitor_enter(Thread *thread, Object *object);
+void monitors_start(void);
+
+void monitor_enter_slowly(Thread *thread, Object *object);
+bool monitor_exit_slowly(Thread *thread, Object *object);
+
+/* True if the monitor was free and is now held. It never waits. */
+static inline bool monitor_try_enter(Thread *thread, Object *object)
+{
+    return AO_int_compare_and_swap_acquire(&object->lock, 0, thread->id);
+}
+
+static inline void monitor_enter(Thread *thread, Object *object)
+{
+    if (!monitor_try_enter(thread, object))
+        monitor_enter_slowly(thread, object);
+}
+
 /* False, with nothing thrown, if `thread` does not hold the monitor. */
-bool monitor_exit(Thread *thread, Object *object);
+static inline bool monitor_exit(Thread *thread, Object *object)
+{
+    return AO_int_compare_and_swap_release(&object->lock, thread->id, 0) ||
+           monitor_exit_slowly(thread, object);
+}
 
-/* The same on behalf of `owner`, from any thread, for an object that no other Java thread can reach.
- * They change nothing but the lock word. False, with no change, if that would not be enough. */
+/* The same on behalf of `owner`, from any thread, for an object that no other Java thread can
+ * reach. They change nothing but the lock word. False, with no change, if that would not be enough.
+ */
 bool monitor_enter_unshared(const Thread *owner, Object *object);
 bool monitor_exit_unshared(const Thread *owner, Object *object);
+
+bool monitor_is_held(const Thread *thread, const Object *object);
+
+/* These throw as Object.wait and Object.notify do. `deadline` is as in threads/wait.h. */
+void monitor_wait(Thread *thread, Object *object, int64_t deadline);
+void monitor_notify(Thread *thread, Object *object, bool all);
+
+/* For the collector, while the world is stopped: frees the monitors of unmarked objects. */
+void monitors_sweep(void);
 
 #endif

@@ -1,0 +1,51 @@
+/* Creation and loading of classes, as in the specification's 5.3. Names are symbols.
+ * Each function fails by returning NULL with an exception in `thread`. */
+#ifndef VM_CLASSES_LOADER_H
+#define VM_CLASSES_LOADER_H
+
+#include "classes/class.h"
+
+/* The classes that the VM cannot do without. */
+extern struct Core {
+    Class *object, *class, *string, *cloneable, *serializable;
+} core;
+
+/* Loads the core classes, and makes the primitive ones. */
+void loader_start(Thread *thread);
+
+/* Call when java.base is defined: it tells the classes defined so far of their module. */
+void loader_assign_modules(void);
+
+/* The class defined last; `next` leads to the others. */
+Class *loader_newest_class(void);
+
+Class *primitive_class(char letter);
+
+/* A class or an array class. Given a NULL thread it is quiet, as classes/resolve.h says. */
+Class *loader_load(Thread *thread, Object *loader, const char *name);
+
+/* The same, but a class that does not exist is no error for the boot loader, and is a
+ * ClassNotFoundException for others. */
+Class *loader_search(Thread *thread, Object *loader, const char *name);
+
+/* The class of the type that starts here in a descriptor. */
+Class *loader_load_type(Thread *thread, Object *loader, const char *type);
+
+/* One of the JDK's classes, initialised. `name` need not be a symbol. */
+Class *boot_class(Thread *thread, const char *name);
+
+typedef struct Definition {
+    const uint8_t *bytes;
+    size_t length;
+    const char *name; /* What the class must be called, or NULL. A hidden class is given it. */
+    Object *loader, *protection_domain;
+    Class *nest_host; /* For a hidden class that joins a nest. */
+    bool is_hidden;
+    bool is_trusted;                /* The VM made it: see Class. */
+    bool is_in_image;               /* So it needs no check and no copy. */
+    const struct Definition *outer; /* What the thread was defining before; for loader.c. */
+} Definition;
+
+Class *loader_define(Thread *thread, Definition definition);
+
+#endif

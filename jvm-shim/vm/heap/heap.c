@@ -1,0 +1,134 @@
+/* Sets up bdwgc, tells it of the VM's roots, and allocates for C code. */
+#include "heap/heap.h"
+
+#define GC_THREADS
+#include <gc/gc.h>
+#include <gc/gc_mark.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "classes/loader.h"
+#include "classes/resolve.h"
+#include "heap/allocator.h"
+#include "heap/permanent.h"
+#include "heap/reference.h"
+#include "speculation/speculation.h"
+#include "threads/exception.h"
+#include "threads/monitor.h"
+#include "threads/thread.h"
+
+enum { DEFAULT_INITIAL_BYTES = 32 << 20 };
+
+/* The bounds of the program's static variables, from the linker. */
+extern char __data_start[], _end[];
+
+static size_t max_heap_bytes;
+static GC_push_other_roots_proc push_native_stacks;
+
+static void push_roots(void)
+{
+    permanent_push_roots();
+    threads_push_roots();
+    references_push_roots();
+    speculation_push_roots();
+    push_native_stacks();
+}
+
+static void follow_collection(GC_EventType event)
+{
+    if (event == GC_EVENT_PRE_STOP_WORLD) {
+        speculation_lock_roots();
+    } else if (event == GC_EVENT_MARK_END) {
+        references_process();
+        monitors_sweep();
+    } else if (event == GC_EVENT_POST_START_WORLD) {
+        speculation_unlock_roots();
+    }
+}
+
+/* The last resort of a full heap. A speculative child's need is no reason to clear anything. */
+static void *allocate_without_soft_references(size_t bytes)
+{
+    static _Thread_local bool is_retrying;
+    if (is_retrying || !thread_current())
+        return NULL;
+    is_retrying = true;
+    references_clear_soft_next();
+    GC_gcollect();
+    void *const memory = GC_malloc(bytes);
+    is_retrying = false;
+    return memory;
+}
+
+void heap_start(size_t initial_bytes, size_t max_bytes)
+{
+    max_heap_bytes = max_bytes ? max_bytes : (size_t)sysconf(_SC_PHYS_PAGES) / 4 * getpagesize();
+    if (initial_bytes < DEFAULT_INITIAL_BYTES)
+        initial_bytes = DEFAULT_INITIAL_BYTES;
+    if (initial_bytes > max_heap_bytes / 2)
+        initial_bytes = max_heap_bytes / 2;
+
+    GC_set_all_interior_pointers(0);
+    GC_set_no_dls(1);
+    GC_set_dont_precollect(1);
+    GC_set_warn_proc(GC_ignore_warn_proc);
+    GC_INIT();
+    GC_add_roots(__data_start, _end);
+    push_native_stacks = GC_get_push_other_roots();
+    GC_set_push_other_roots(push_roots);
+    GC_set_on_collection_event(follow_collection);
+    GC_set_oom_fn(allocate_without_soft_references);
+    GC_set_max_heap_size(max_heap_bytes);
+    GC_set_max_retries(1);
+    GC_set_free_space_divisor(1);
+    GC_set_min_bytes_allocd(initial_bytes / 2);
+    GC_expand_hp(initial_bytes);
+    GC_allow_register_threads();
+}
+
+size_t heap_max_bytes(void)
+{
+    return max_heap_bytes;
+}
+
+static Object *allocate_for(Thread *thread, Class *class, size_t bytes)
+{
+    Object *const object =
+        thread ? allocate(&thread->machine.allocator, class, bytes) : GC_malloc(bytes);
+    if (object)
+        object->class = class;
+    else if (thread)
+        throw_out_of_memory(thread);
+    return object;
+}
+
+Object *new_object(Thread *thread, Class *class)
+{
+    return allocate_for(thread, class, class->instance_size);
+}
+
+Object *new_array(Thread *thread, Class *class, int32_t length)
+{
+    if (length < 0) {
+        throw_new(thread, "java/lang/NegativeArraySizeException", "%d", length);
+        return NULL;
+    }
+    Array *const array = (Array *)allocate_for(thread, class, array_bytes(class, length));
+    if (array)
+        array->length = length;
+    return (Object *)array;
+}
+
+Object *new_array_of(Thread *thread, Class *component, int32_t length)
+{
+    Class *const class = component ? resolve_array_of(thread, component) : NULL;
+    return class ? new_array(thread, class, length) : NULL;
+}
+
+Object *new_bytes(Thread *thread, const void *bytes, size_t length)
+{
+    Object *const array = bytes ? new_array_of(thread, primitive_class('B'), length) : NULL;
+    if (array)
+        memcpy(ARRAY_ELEMENTS(char, array), bytes, length);
+    return array;
+}

@@ -1,0 +1,102 @@
+/* The JDK compiles a method handle to a LambdaForm, a static method, and needs only two things of
+ * the VM: invokeBasic enters a handle's form, and linkTo* call what their last argument names. */
+#include "invoke/polymorphic.h"
+
+#include <string.h>
+
+#include "classes/member.h"
+#include "classes/symbol.h"
+#include "threads/exception.h"
+
+static Method *fail_on_null(Thread *thread)
+{
+    if (thread)
+        throw_null_pointer(thread);
+    return NULL;
+}
+
+/* A child reads the form unlogged: all the forms that a handle ever has do the same. */
+static Method *invoke_basic(Thread *thread, Method *method, Slot *arguments)
+{
+    (void)method;
+    const Object *const form = arguments[0].l ? FIELD(Object *, arguments[0].l, "form") : NULL;
+    const Object *const entry = form ? FIELD(Object *, form, "vmentry") : NULL;
+    return entry ? OBJECT_PEER(entry) : fail_on_null(thread);
+}
+
+static Method *link_to_static(Thread *thread, Method *method, Slot *arguments)
+{
+    const Object *const member = arguments[method->argument_count - 1].l;
+    return member ? OBJECT_PEER(member) : fail_on_null(thread);
+}
+
+static Method *link_to_special(Thread *thread, Method *method, Slot *arguments)
+{
+    return arguments[0].l ? link_to_static(thread, method, arguments) : fail_on_null(thread);
+}
+
+static Method *link_to_virtual(Thread *thread, Method *method, Slot *arguments)
+{
+    Method *const named = link_to_special(thread, method, arguments);
+    Method *const selected = named ? method_select(arguments[0].l->class, named) : NULL;
+    if (named && !selected && thread)
+        throw_not_implemented_by(thread, arguments[0].l->class, named->class);
+    return selected;
+}
+
+static Method *link_to_native(Thread *thread, Method *method, Slot *arguments)
+{
+    (void)method, (void)arguments;
+    if (thread)
+        throw_new(thread, "java/lang/UnsupportedOperationException",
+                  "spmt-java does not support the foreign function interface");
+    return NULL;
+}
+
+static Method *refuse_call(Thread *thread, Method *method, Slot *arguments)
+{
+    (void)arguments;
+    if (thread)
+        throw_new(thread, "java/lang/UnsupportedOperationException",
+                  "cannot reflectively invoke %s", class_java_name(method->class));
+    return NULL;
+}
+
+static Forward *forward_for(const char *name)
+{
+    static const struct {
+        const char *name;
+        Forward *forward;
+    } intrinsics[] = {
+        {"invokeBasic", invoke_basic},        {"linkToStatic", link_to_static},
+        {"linkToSpecial", link_to_special},   {"linkToVirtual", link_to_virtual},
+        {"linkToInterface", link_to_virtual}, {"linkToNative", link_to_native},
+    };
+    for (size_t i = 0; i < COUNT_OF(intrinsics); i++)
+        if (strcmp(name, intrinsics[i].name) == 0)
+            return intrinsics[i].forward;
+    return refuse_call;
+}
+
+Method *polymorphic_lookup(Class *class, const char *name, const char *descriptor)
+{
+    const uint16_t marks = ACC_NATIVE | ACC_VARARGS;
+    if (class->name != SYMBOL("java/lang/invoke/MethodHandle") &&
+        class->name != SYMBOL("java/lang/invoke/VarHandle"))
+        return NULL;
+    const Method *const declared = method_declared(class, name, NULL);
+    if (!declared || (declared->access & marks) != marks)
+        return NULL;
+    Method *method = symbol_lookup(descriptor, MEANS_INTRINSIC, declared);
+    if (method)
+        return method;
+    method = method_create(class, name, descriptor, declared->access & ~ACC_VARARGS);
+    method->forward = forward_for(name);
+    method->is_hidden = true;
+    return symbol_bind(descriptor, MEANS_INTRINSIC, declared, method);
+}
+
+bool polymorphic_needs_invoker(const Method *method)
+{
+    return method->forward == refuse_call;
+}

@@ -1,0 +1,42 @@
+/* The methods of the JDK's classes that the VM implements itself. */
+#ifndef VM_JDK_NATIVES_H
+#define VM_JDK_NATIVES_H
+
+#include "classes/class.h"
+
+/* A row with no function names the class of the rows after it, and one with no name ends a table.
+ * A plain name stands for the native methods that have it. With a descriptor after it, it stands
+ * for that one method, whose bytecode it may replace. */
+typedef struct NativeRow {
+    const char *name;
+    Native *function;
+} NativeRow;
+
+extern const NativeRow array_natives[], class_natives[], constant_pool_natives[], invoke_natives[],
+    loader_natives[], math_natives[], object_natives[], reflection_natives[], stack_natives[],
+    system_natives[], thread_natives[], unsafe_natives[];
+
+#define UNUSED __attribute__((unused))
+
+/* Starts the definition of a Native. */
+#define NATIVE(name) \
+    static Slot name(UNUSED Thread *thread, UNUSED Method *method, UNUSED Slot *arguments)
+
+/* For what needs nothing done here. It gives 0, false or null. */
+Native native_nothing;
+
+/* The class that an argument, a java.lang.Class, stands for. */
+#define CLASS_ARGUMENT(number) mirror_class(arguments[number].l)
+
+/* The java.lang.Class of a class, or null for NULL. */
+static inline Slot slot_mirror(const Class *class)
+{
+    return slot_object(class ? class->mirror : NULL);
+}
+
+void natives_start(void);
+
+/* Sets `native` in the methods of a new class. */
+void natives_bind(Class *class);
+
+#endif

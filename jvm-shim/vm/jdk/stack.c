@@ -1,0 +1,257 @@
+/* All that looks at the stack: stack traces, callers, StackWalker and access control. */
+#include "classes/loader.h"
+#include "classes/member.h"
+#include "classes/symbol.h"
+#include "heap/heap.h"
+#include "heap/string.h"
+#include "interpreter/interpreter.h"
+#include "jdk/invoke.h"
+#include "jdk/natives.h"
+#include "threads/backtrace.h"
+#include "threads/call.h"
+#include "threads/exception.h"
+#include "threads/thread.h"
+
+/* StackWalker's modes. */
+enum { CLASSES_ONLY = 0x2, FOR_CALLER_CLASS = 0x4, SHOW_HIDDEN = 0x20 };
+
+NATIVE(fill_in_stack_trace)
+{
+    backtrace_fill(thread, arguments[0].l);
+    return arguments[0];
+}
+
+NATIVE(describe_trace)
+{
+    const Object *const elements = arguments[0].l;
+    int32_t depth;
+    const Place *const places = backtrace_of(arguments[1].l, &depth);
+    for (int32_t i = 0; i < depth && i < array_length(elements) && !thread->exception; i++)
+        backtrace_describe(thread, &places[i], ARRAY_OBJECTS(elements)[i]);
+    return NO_VALUE;
+}
+
+/* A thread that is running has no frames that another may read, so its trace is empty. */
+static Object *dump_thread(Thread *thread, const Object *object)
+{
+    static const char element[] = "java/lang/StackTraceElement";
+    Thread *const target = object ? thread_of(object) : NULL;
+    Place places[BACKTRACE_LIMIT];
+    if (!target)
+        return NULL;
+    pthread_mutex_lock(&target->lock);
+    const bool is_readable = target == thread || (target->is_blocked && target->object == object);
+    const int32_t depth = is_readable ? backtrace_gather(frame_top(target), places) : 0;
+    pthread_mutex_unlock(&target->lock);
+
+    Object *const trace = new_array_of(thread, boot_class(thread, element), depth);
+    for (int32_t i = 0; i < depth && !thread->exception; i++)
+        if ((ARRAY_OBJECTS(trace)[i] = call_constructor(thread, element, "()V")))
+            backtrace_describe(thread, &places[i], ARRAY_OBJECTS(trace)[i]);
+    return trace;
+}
+
+NATIVE(dump_threads)
+{
+    const Object *const threads = arguments[0].l;
+    Object *const traces = new_array_of(
+        thread, boot_class(thread, "[Ljava/lang/StackTraceElement;"), array_length(threads));
+    for (int32_t i = 0; i < array_length(threads) && !thread->exception; i++)
+        ARRAY_OBJECTS(traces)[i] = dump_thread(thread, ARRAY_OBJECTS(threads)[i]);
+    return slot_object(traces);
+}
+
+/* Callers. */
+
+static const Frame *skip_reflection(const Frame *frame)
+{
+    while (frame && backtrace_is_reflection(frame_method(frame)))
+        frame = frame_caller(frame);
+    return frame;
+}
+
+static const Frame *real_caller(const Frame *frame)
+{
+    return frame ? skip_reflection(frame_caller(frame)) : NULL;
+}
+
+static const Class *class_of(const Frame *frame)
+{
+    return frame ? frame_method(frame)->class : NULL;
+}
+
+NATIVE(get_caller_class)
+{
+    return slot_mirror(class_of(real_caller(frame_caller(frame_top(thread)))));
+}
+
+NATIVE(get_class_context)
+{
+    int32_t count = 0;
+    for (const Frame *frame = frame_top(thread); (frame = real_caller(frame));)
+        count += !(frame_method(frame)->access & ACC_NATIVE);
+    Object *const classes = new_array_of(thread, core.class, count);
+    count = 0;
+    for (const Frame *frame = frame_top(thread); classes && (frame = real_caller(frame));)
+        if (!(frame_method(frame)->access & ACC_NATIVE))
+            ARRAY_OBJECTS(classes)[count++] = class_of(frame)->mirror;
+    return slot_object(classes);
+}
+
+NATIVE(latest_user_loader)
+{
+    for (const Frame *frame = frame_top(thread); (frame = real_caller(frame));) {
+        Object *const loader = class_of(frame)->loader;
+        if (loader && !class_of(frame)->is_trusted &&
+            loader->class->name != SYMBOL("jdk/internal/loader/ClassLoaders$PlatformClassLoader"))
+            return slot_object(loader);
+    }
+    return NO_VALUE;
+}
+
+/* Access control. */
+
+static bool is_privileged(const Frame *frame)
+{
+    return frame_method(frame)->name == SYMBOL("executePrivileged") &&
+           class_of(frame)->name == SYMBOL("java/security/AccessController");
+}
+
+/* The protection domains down to the frame that `end` is set to, a privileged one or NULL. */
+static int32_t gather_domains(const Frame **end, Object **domains)
+{
+    int32_t count = 0;
+    for (const Object *last = NULL; *end; *end = frame_caller(*end)) {
+        const Class *const class =
+            is_privileged(*end) ? mirror_class(frame_argument(*end, 2).l) : class_of(*end);
+        if (class->protection_domain && class->protection_domain != last) {
+            last = class->protection_domain;
+            if (domains)
+                domains[count] = class->protection_domain;
+            count++;
+        }
+        if (is_privileged(*end))
+            break;
+    }
+    return count;
+}
+
+NATIVE(get_stack_context)
+{
+    const Frame *start = frame_top(thread), *end = start;
+    const int32_t count = gather_domains(&end, NULL);
+    Object *const inherited = end ? frame_argument(end, 1).l : NULL;
+    if (count == 0 && end && !inherited)
+        return NO_VALUE;
+    Class *const class = boot_class(thread, "java/security/AccessControlContext");
+    Object *const context = class ? new_object(thread, class) : NULL;
+    if (!context)
+        return NO_VALUE;
+    if (count > 0) {
+        Object *const domains = FIELD(Object *, context, "context") =
+            new_array_of(thread, boot_class(thread, "java/security/ProtectionDomain"), count);
+        if (domains)
+            gather_domains(&start, ARRAY_OBJECTS(domains));
+    }
+    FIELD(Object *, context, "privilegedContext") = inherited;
+    FIELD(bool, context, "isPrivileged") = end != NULL;
+    FIELD(bool, context, "isAuthorized") = true;
+    return slot_object(context);
+}
+
+NATIVE(get_inherited_context)
+{
+    return slot_object(FIELD(Object *, thread->object, "inheritedAccessControlContext"));
+}
+
+/* StackWalker. */
+
+static void describe_for_walker(Object *info, const Frame *frame)
+{
+    member_name_set_method(FIELD(Object *, info, "memberName"), frame_method(frame));
+    FIELD(int32_t, info, "bci") = frame_bci(frame);
+}
+
+/* `batch` is a size, a first index and an array. Returns the index after the last one filled. */
+static int32_t walk(const Frame **next, int64_t mode, const Slot *batch)
+{
+    Object **const entries = ARRAY_OBJECTS(batch[2].l);
+    int32_t end = batch[1].i;
+    for (; *next && end < batch[1].i + batch[0].i; *next = frame_caller(*next)) {
+        if (frame_method(*next)->is_hidden && (mode & FOR_CALLER_CLASS || !(mode & SHOW_HIDDEN)))
+            continue;
+        if (mode & CLASSES_ONLY)
+            entries[end++] = class_of(*next)->mirror;
+        else
+            describe_for_walker(entries[end++], *next);
+    }
+    return end;
+}
+
+static bool is_walker(const Class *class)
+{
+    const char *const walker = SYMBOL("java/lang/StackStreamFactory$AbstractStackWalker");
+    return class->name == SYMBOL("java/lang/StackWalker") || class->name == walker ||
+           (class->super && class->super->name == walker);
+}
+
+NATIVE(start_walk)
+{
+    const Frame *next = frame_top(thread);
+    while (next && is_walker(class_of(next)))
+        next = frame_caller(next);
+    for (int32_t left = arguments[2].i; next && left > 0; left--)
+        next = frame_caller(next);
+    const int32_t end = walk(&next, arguments[1].j, arguments + 3);
+    return call_exactly(thread, method->class->name, arguments[0].l, "doStackWalk",
+                        "(JIIII)Ljava/lang/Object;", &next, arguments[2].i, arguments[3].i,
+                        arguments[4].i, end);
+}
+
+NATIVE(continue_walk)
+{
+    return slot_int(walk((const Frame **)arguments[2].l, arguments[1].j, arguments + 3));
+}
+
+NATIVE(describe_walked_frame)
+{
+    const Object *const info = arguments[1].l;
+    const Place place = {.method = OBJECT_PEER(FIELD(Object *, info, "memberName")),
+                         .bci = FIELD(int32_t, info, "bci")};
+    backtrace_describe(thread, &place, arguments[0].l);
+    return NO_VALUE;
+}
+
+const NativeRow stack_natives[] = {
+    {"java/lang/Throwable", NULL},
+    {"fillInStackTrace", fill_in_stack_trace},
+
+    {"java/lang/NullPointerException", NULL},
+    {"getExtendedNPEMessage", native_nothing},
+
+    {"java/lang/StackTraceElement", NULL},
+    {"initStackTraceElements", describe_trace},
+    {"initStackTraceElement", describe_walked_frame},
+
+    {"java/lang/Thread", NULL},
+    {"dumpThreads", dump_threads},
+
+    {"jdk/internal/reflect/Reflection", NULL},
+    {"getCallerClass", get_caller_class},
+
+    {"java/lang/SecurityManager", NULL},
+    {"getClassContext", get_class_context},
+
+    {"jdk/internal/misc/VM", NULL},
+    {"latestUserDefinedLoader0", latest_user_loader},
+
+    {"java/security/AccessController", NULL},
+    {"getStackAccessControlContext", get_stack_context},
+    {"getInheritedAccessControlContext", get_inherited_context},
+    {"ensureMaterializedForStackWalk", native_nothing},
+
+    {"java/lang/StackStreamFactory$AbstractStackWalker", NULL},
+    {"callStackWalk", start_walk},
+    {"fetchStackFrames", continue_walk},
+    {NULL, NULL},
+};

@@ -1,0 +1,152 @@
+/* The process: its properties, clocks, memory, signals and end. */
+#include <gc/gc.h>
+#include <signal.h>
+#include <time.h>
+
+#include "classes/loader.h"
+#include "exit.h"
+#include "heap/heap.h"
+#include "heap/string.h"
+#include "interpreter/interpreter.h"
+#include "jdk/natives.h"
+#include "jni/library.h"
+#include "launcher/options.h"
+#include "threads/call.h"
+#include "threads/signals.h"
+#include "threads/wait.h"
+
+NATIVE(get_properties)
+{
+    return slot_object(
+        library_platform_strings(thread, options.properties.items, options.properties.count));
+}
+
+NATIVE(get_vm_arguments)
+{
+    return slot_object(
+        library_platform_strings(thread, options.vm_arguments.items, options.vm_arguments.count));
+}
+
+static int64_t nanoseconds_since(int64_t second)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    return (now.tv_sec - second) * 1000000000 + now.tv_nsec;
+}
+
+NATIVE(current_time_millis)
+{
+    return slot_long(nanoseconds_since(0) / 1000000);
+}
+
+NATIVE(nano_time)
+{
+    return slot_long(time_now());
+}
+
+NATIVE(nano_time_adjustment)
+{
+    const int64_t distance = time(NULL) - arguments[0].j, most = INT64_C(1) << 32;
+    return slot_long(distance > -most && distance < most ? nanoseconds_since(arguments[0].j) : -1);
+}
+
+NATIVE(free_memory)
+{
+    return slot_long(GC_get_free_bytes());
+}
+
+NATIVE(total_memory)
+{
+    return slot_long(GC_get_heap_size());
+}
+
+NATIVE(max_memory)
+{
+    return slot_long(heap_max_bytes());
+}
+
+NATIVE(collect)
+{
+    frames_forget_dead_operands(thread);
+    GC_gcollect();
+    return NO_VALUE;
+}
+
+NATIVE(halt)
+{
+    vm_exit(arguments[0].i);
+}
+
+NATIVE(find_signal)
+{
+    return slot_int(signal_number(string_symbol(arguments[0].l)));
+}
+
+NATIVE(handle_signal)
+{
+    return slot_long(signal_handle(arguments[0].i, arguments[1].j));
+}
+
+NATIVE(raise_signal)
+{
+    raise(arguments[0].i);
+    return NO_VALUE;
+}
+
+/* No tool reads the JDK's counters here, so each is just a buffer. */
+NATIVE(create_counter)
+{
+    return call_static(thread, "java/nio/ByteBuffer", "allocate", "(I)Ljava/nio/ByteBuffer;",
+                       (int)sizeof(int64_t));
+}
+
+NATIVE(yes)
+{
+    return slot_int(true);
+}
+
+const NativeRow system_natives[] = {
+    {"java/lang/System", NULL},
+    {"registerNatives", native_nothing},
+    {"currentTimeMillis", current_time_millis},
+    {"nanoTime", nano_time},
+
+    {"jdk/internal/util/SystemProps$Raw", NULL},
+    {"vmProperties", get_properties},
+
+    {"jdk/internal/misc/VM", NULL},
+    {"initialize", native_nothing},
+    {"getRuntimeArguments", get_vm_arguments},
+    {"getNanoTimeAdjustment", nano_time_adjustment},
+
+    {"java/lang/Runtime", NULL},
+    {"freeMemory", free_memory},
+    {"totalMemory", total_memory},
+    {"maxMemory", max_memory},
+    {"gc", collect},
+
+    {"java/lang/Shutdown", NULL},
+    {"beforeHalt", native_nothing},
+    {"halt0", halt},
+
+    {"jdk/internal/misc/Signal", NULL},
+    {"findSignal0", find_signal},
+    {"handle0", handle_signal},
+    {"raise0", raise_signal},
+
+    {"jdk/internal/perf/Perf", NULL},
+    {"registerNatives", native_nothing},
+    {"createLong", create_counter},
+
+    {"java/util/concurrent/atomic/AtomicLong", NULL},
+    {"VMSupportsCS8", yes},
+
+    /* There is no class data sharing. */
+    {"jdk/internal/misc/CDS", NULL},
+    {"isDumpingClassList0", native_nothing},
+    {"isDumpingArchive0", native_nothing},
+    {"isSharingEnabled0", native_nothing},
+    {"initializeFromArchive", native_nothing},
+    {"getRandomSeedForDumping", native_nothing},
+    {NULL, NULL},
+};

@@ -1,0 +1,241 @@
+/* What native libraries expect of libjvm.so. The executable has that soname, so the dynamic linker
+ * takes it for the library, and libjvm.map gives these symbols their version. */
+#include <dlfcn.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "exit.h"
+#include "jni/environment.h"
+#include "threads/exception.h"
+#include "threads/wait.h"
+
+/* Declares a function and starts its definition. */
+#define EXPORT(declaration) \
+    JNIEXPORT declaration;  \
+    declaration
+
+static bool jni_supports(jint version)
+{
+    return version == JNI_VERSION_1_1 || version == JNI_VERSION_1_2 || version == JNI_VERSION_1_4 ||
+           version == JNI_VERSION_1_6 || version == JNI_VERSION_1_8 || version == JNI_VERSION_9 ||
+           version == JNI_VERSION_10;
+}
+
+static jint get_environment(JavaVM *vm, void **environment, jint version)
+{
+    (void)vm;
+    Thread *const thread = thread_current();
+    *environment = thread && jni_supports(version) ? jni_environment(thread) : NULL;
+    return *environment ? JNI_OK : thread ? JNI_EVERSION : JNI_EDETACHED;
+}
+
+static jint attach(void **environment, const JavaVMAttachArgs *arguments, bool is_daemon)
+{
+    if (!thread_current())
+        thread_attach(arguments && arguments->name ? arguments->name : "Native", is_daemon);
+    return get_environment(&jni_vm, environment, JNI_VERSION_10) == JNI_OK ? JNI_OK : JNI_ERR;
+}
+
+static jint attach_thread(JavaVM *vm, void **environment, void *arguments)
+{
+    (void)vm;
+    return attach(environment, arguments, false);
+}
+
+static jint attach_daemon(JavaVM *vm, void **environment, void *arguments)
+{
+    (void)vm;
+    return attach(environment, arguments, true);
+}
+
+static jint detach_thread(JavaVM *vm)
+{
+    (void)vm;
+    Thread *const thread = thread_current();
+    if (thread && thread->machine.frame)
+        return JNI_ERR;
+    if (thread)
+        thread_detach(thread);
+    return JNI_OK;
+}
+
+/* Only the launcher may end the VM. */
+static jint refuse_to_destroy(JavaVM *vm)
+{
+    (void)vm;
+    return JNI_ERR;
+}
+
+JavaVM jni_vm = &(const struct JNIInvokeInterface_){
+    .DestroyJavaVM = refuse_to_destroy,
+    .AttachCurrentThread = attach_thread,
+    .AttachCurrentThreadAsDaemon = attach_daemon,
+    .DetachCurrentThread = detach_thread,
+    .GetEnv = get_environment,
+};
+
+jint JNI_GetCreatedJavaVMs(JavaVM **vms, jsize capacity, jsize *count)
+{
+    if (capacity > 0)
+        *vms = &jni_vm;
+    if (count)
+        *count = 1;
+    return JNI_OK;
+}
+
+#pragma GCC diagnostic ignored "-Wformat-nonliteral"
+
+/* Unlike vsnprintf, it gives -1 if the text was cut short. */
+EXPORT(int jio_vsnprintf(char *text, size_t size, const char *format, va_list arguments))
+{
+    const int length = (intptr_t)size > 0 ? vsnprintf(text, size, format, arguments) : -1;
+    return (size_t)length < size ? length : -1;
+}
+
+EXPORT(int jio_snprintf(char *text, size_t size, const char *format, ...))
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = jio_vsnprintf(text, size, format, arguments);
+    va_end(arguments);
+    return length;
+}
+
+EXPORT(int jio_vfprintf(FILE *file, const char *format, va_list arguments))
+{
+    return vfprintf(file, format, arguments);
+}
+
+EXPORT(int jio_fprintf(FILE *file, const char *format, ...))
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vfprintf(file, format, arguments);
+    va_end(arguments);
+    return length;
+}
+
+EXPORT(char *JVM_NativePath(char *path))
+{
+    return path;
+}
+
+EXPORT(void *JVM_LoadLibrary(const char *path, jboolean must_load))
+{
+    void *const library = dlopen(path, RTLD_LAZY);
+    if (!library && must_load)
+        throw_new(thread_current(), "java/lang/UnsatisfiedLinkError", "%s: %s", path, dlerror());
+    return library;
+}
+
+EXPORT(void JVM_UnloadLibrary(void *library))
+{
+    dlclose(library);
+}
+
+EXPORT(jboolean JVM_IsSupportedJNIVersion(jint version))
+{
+    return jni_supports(version);
+}
+
+EXPORT(void *JVM_FindLibraryEntry(void *library, const char *name))
+{
+    return dlsym(library, name);
+}
+
+EXPORT(jint JVM_ActiveProcessorCount(void))
+{
+    return processor_count();
+}
+
+EXPORT(jboolean JVM_IsUseContainerSupport(void))
+{
+    return JNI_FALSE;
+}
+
+EXPORT(jlong JVM_NanoTime(void))
+{
+    return time_now();
+}
+
+EXPORT(pthread_mutex_t *JVM_RawMonitorCreate(void))
+{
+    pthread_mutex_t *const mutex = malloc(sizeof *mutex);
+    if (mutex)
+        *mutex = (pthread_mutex_t)PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+    return mutex;
+}
+
+EXPORT(void JVM_RawMonitorDestroy(pthread_mutex_t *mutex))
+{
+    free(mutex);
+}
+
+EXPORT(jint JVM_RawMonitorEnter(pthread_mutex_t *mutex))
+{
+    return pthread_mutex_lock(mutex);
+}
+
+EXPORT(void JVM_RawMonitorExit(pthread_mutex_t *mutex))
+{
+    pthread_mutex_unlock(mutex);
+}
+
+/* libjava cannot be loaded unless these exist, but it calls them only from its versions of the
+ * native methods that jdk/ implements directly. */
+#define UNREACHED(name)                                                           \
+    EXPORT(void JVM_##name(void))                                                 \
+    {                                                                             \
+        vm_fail("a native library called JVM_" #name ", which is not supported"); \
+    }
+
+/* clang-format off */
+UNREACHED(AddModuleExports) UNREACHED(AddModuleExportsToAll) UNREACHED(AddModuleExportsToAllUnnamed)
+UNREACHED(AddReadsModule) UNREACHED(AreNestMates) UNREACHED(ArrayCopy)
+UNREACHED(AssertionStatusDirectives) UNREACHED(BeforeHalt) UNREACHED(CallStackWalk)
+UNREACHED(ConstantPoolGetClassAt) UNREACHED(ConstantPoolGetClassAtIfLoaded)
+UNREACHED(ConstantPoolGetClassRefIndexAt) UNREACHED(ConstantPoolGetDoubleAt)
+UNREACHED(ConstantPoolGetFieldAt) UNREACHED(ConstantPoolGetFieldAtIfLoaded)
+UNREACHED(ConstantPoolGetFloatAt) UNREACHED(ConstantPoolGetIntAt) UNREACHED(ConstantPoolGetLongAt)
+UNREACHED(ConstantPoolGetMemberRefInfoAt) UNREACHED(ConstantPoolGetMethodAt)
+UNREACHED(ConstantPoolGetMethodAtIfLoaded) UNREACHED(ConstantPoolGetNameAndTypeRefIndexAt)
+UNREACHED(ConstantPoolGetNameAndTypeRefInfoAt) UNREACHED(ConstantPoolGetSize)
+UNREACHED(ConstantPoolGetStringAt) UNREACHED(ConstantPoolGetTagAt) UNREACHED(ConstantPoolGetUTF8At)
+UNREACHED(CurrentThread) UNREACHED(CurrentTimeMillis) UNREACHED(DefineArchivedModules)
+UNREACHED(DefineClassWithSource) UNREACHED(DefineModule) UNREACHED(DesiredAssertionStatus)
+UNREACHED(DumpClassListToFile) UNREACHED(DumpDynamicArchive) UNREACHED(DumpThreads)
+UNREACHED(FillInStackTrace) UNREACHED(FindClassFromBootLoader) UNREACHED(FindClassFromCaller)
+UNREACHED(FindLoadedClass) UNREACHED(FindPrimitiveClass) UNREACHED(FindSignal) UNREACHED(FreeMemory)
+UNREACHED(GC) UNREACHED(GetAllThreads) UNREACHED(GetAndClearReferencePendingList)
+UNREACHED(GetArrayElement) UNREACHED(GetArrayLength) UNREACHED(GetCallerClass)
+UNREACHED(GetClassAccessFlags) UNREACHED(GetClassAnnotations) UNREACHED(GetClassConstantPool)
+UNREACHED(GetClassContext) UNREACHED(GetClassDeclaredConstructors) UNREACHED(GetClassDeclaredFields)
+UNREACHED(GetClassDeclaredMethods) UNREACHED(GetClassInterfaces) UNREACHED(GetClassModifiers)
+UNREACHED(GetClassSignature) UNREACHED(GetClassSigners) UNREACHED(GetClassTypeAnnotations)
+UNREACHED(GetDeclaredClasses) UNREACHED(GetDeclaringClass) UNREACHED(GetEnclosingMethodInfo)
+UNREACHED(GetExtendedNPEMessage) UNREACHED(GetFieldTypeAnnotations)
+UNREACHED(GetInheritedAccessControlContext) UNREACHED(GetMethodParameters)
+UNREACHED(GetMethodTypeAnnotations) UNREACHED(GetNanoTimeAdjustment) UNREACHED(GetNestHost)
+UNREACHED(GetNestMembers) UNREACHED(GetPermittedSubclasses) UNREACHED(GetPrimitiveArrayElement)
+UNREACHED(GetProperties) UNREACHED(GetProtectionDomain) UNREACHED(GetRandomSeedForDumping)
+UNREACHED(GetRecordComponents) UNREACHED(GetSimpleBinaryName)
+UNREACHED(GetStackAccessControlContext) UNREACHED(GetSystemPackage) UNREACHED(GetSystemPackages)
+UNREACHED(GetTemporaryDirectory) UNREACHED(GetVmArguments) UNREACHED(Halt)
+UNREACHED(HasReferencePendingList) UNREACHED(HoldsLock) UNREACHED(IHashCode)
+UNREACHED(InitAgentProperties) UNREACHED(InitClassName) UNREACHED(InitStackTraceElement)
+UNREACHED(InitStackTraceElementArray) UNREACHED(InitializeFromArchive) UNREACHED(InternString)
+UNREACHED(Interrupt) UNREACHED(InvokeMethod) UNREACHED(IsArrayClass) UNREACHED(IsCDSDumpingEnabled)
+UNREACHED(IsDumpingClassList) UNREACHED(IsHiddenClass) UNREACHED(IsInterface)
+UNREACHED(IsPrimitiveClass) UNREACHED(IsRecord) UNREACHED(IsSharingEnabled)
+UNREACHED(LatestUserDefinedLoader) UNREACHED(LogLambdaFormInvoker) UNREACHED(LookupDefineClass)
+UNREACHED(LookupLambdaProxyClassFromArchive) UNREACHED(MaxMemory) UNREACHED(MaxObjectInspectionAge)
+UNREACHED(MoreStackWalk) UNREACHED(NewArray) UNREACHED(NewInstanceFromConstructor)
+UNREACHED(NewMultiArray) UNREACHED(PhantomReferenceRefersTo) UNREACHED(RaiseSignal)
+UNREACHED(ReferenceClear) UNREACHED(ReferenceRefersTo)
+UNREACHED(RegisterLambdaProxyClassForArchiving) UNREACHED(RegisterSignal) UNREACHED(ResumeThread)
+UNREACHED(SetArrayElement) UNREACHED(SetBootLoaderUnnamedModule) UNREACHED(SetClassSigners)
+UNREACHED(SetNativeThreadName) UNREACHED(SetPrimitiveArrayElement) UNREACHED(SetThreadPriority)
+UNREACHED(Sleep) UNREACHED(StartThread) UNREACHED(StopThread) UNREACHED(SupportsCX8)
+UNREACHED(SuspendThread) UNREACHED(TotalMemory) UNREACHED(WaitForReferencePendingList)
+UNREACHED(Yield)
+    /* clang-format on */

@@ -1,0 +1,131 @@
+/* JNI's functions on fields and methods, which exist once for each type. For environment.c only:
+ * this defines them, and JNI_MEMBER_FUNCTIONS puts them in its table. */
+#ifndef VM_JNI_MEMBERS_H
+#define VM_JNI_MEMBERS_H
+
+#include "classes/descriptor.h"
+#include "classes/member.h"
+#include "heap/box.h"
+#include "interpreter/interpreter.h"
+#include "jni/environment.h"
+#include "threads/call.h"
+#include "threads/exception.h"
+
+/* The name in JNI's functions, the C type, the letter, and the member of a jvalue. */
+#define JNI_PRIMITIVES(X)        \
+    X(Boolean, jboolean, 'Z', z) \
+    X(Byte, jbyte, 'B', b)       \
+    X(Char, jchar, 'C', c)       \
+    X(Short, jshort, 'S', s)     \
+    X(Int, jint, 'I', i)         \
+    X(Long, jlong, 'J', j)       \
+    X(Float, jfloat, 'F', f)     \
+    X(Double, jdouble, 'D', d)
+#define JNI_TYPES(X) JNI_PRIMITIVES(X) X(Object, jobject, 'L', l)
+
+typedef enum How { VIRTUAL, NONVIRTUAL, STATIC, CONSTRUCT } How;
+
+static jvalue to_jvalue(JNIEnv *env, char type, Slot value)
+{
+    if (type_is_reference(type))
+        jni_local(env, value.l);
+    return (jvalue){.j = value.j};
+}
+
+/* `slots[0]` is free for the receiver. `target` is that, or else a class. */
+static jvalue call_slots(JNIEnv *env, How how, jobject target, Method *method, Slot *slots)
+{
+    Thread *const thread = jni_thread(env);
+    Object *const earlier = exception_take(thread);
+    Slot result = NO_VALUE;
+    slots[0].l =
+        how == CONSTRUCT ? call_new(thread, mirror_class((Object *)target)) : (Object *)target;
+    if (!thread->exception)
+        result = how == NONVIRTUAL && target
+                     ? interpreter_call(thread, method, slots)
+                     : call_dispatching(thread, method, slots + (how == STATIC));
+    if (thread->exception)
+        return (jvalue){.j = 0};
+    thread->exception = earlier;
+    return how == CONSTRUCT ? to_jvalue(env, 'L', slots[0])
+                            : to_jvalue(env, *descriptor_result(method->descriptor), result);
+}
+
+static jvalue call_list(JNIEnv *env, How how, jobject target, jmethodID id, va_list arguments)
+{
+    Method *const method = (Method *)id;
+    Slot slots[method->argument_count + 1];
+    call_gather_arguments(method->descriptor, slots + 1, arguments);
+    return call_slots(env, how, target, method, slots);
+}
+
+static jvalue call_array(JNIEnv *env, How how, jobject target, jmethodID id,
+                         const jvalue *arguments)
+{
+    Method *const method = (Method *)id;
+    Slot slots[method->argument_count + 1], *next = slots + 1;
+    FOR_EACH_PARAMETER (type, method->descriptor)
+        *next++ = value_load(*type, arguments++);
+    return call_slots(env, how, target, method, slots);
+}
+
+/* NOLINTBEGIN(bugprone-macro-parentheses) */
+
+/* The last arguments are the parameters between `env` and the method. */
+#define DEFINE_CALLS(name, type, give, member, how, ...)                                 \
+    static type name##V(JNIEnv *env, __VA_ARGS__, jmethodID id, va_list arguments)       \
+    {                                                                                    \
+        give call_list(env, how, target, id, arguments).member;                          \
+    }                                                                                    \
+    static type name##A(JNIEnv *env, __VA_ARGS__, jmethodID id, const jvalue *arguments) \
+    {                                                                                    \
+        give call_array(env, how, target, id, arguments).member;                         \
+    }                                                                                    \
+    static type name(JNIEnv *env, __VA_ARGS__, jmethodID id, ...)                        \
+    {                                                                                    \
+        va_list arguments;                                                               \
+        va_start(arguments, id);                                                         \
+        const jvalue result = call_list(env, how, target, id, arguments);                \
+        va_end(arguments);                                                               \
+        give result.member;                                                              \
+    }
+
+#define DEFINE_ALL_CALLS(Name, type, give, member)                                             \
+    DEFINE_CALLS(Call##Name##Method, type, give, member, VIRTUAL, jobject target)              \
+    DEFINE_CALLS(CallStatic##Name##Method, type, give, member, STATIC, jclass target)          \
+    DEFINE_CALLS(CallNonvirtual##Name##Method, type, give, member, NONVIRTUAL, jobject target, \
+                 __attribute__((unused)) jclass class)
+
+/* A static field's address does not depend on the object, so these serve for both kinds. */
+#define DEFINE_MEMBER_FUNCTIONS(Name, type, letter, member)                            \
+    DEFINE_ALL_CALLS(Name, type, return, member)                                       \
+    static type Get##Name##Field(JNIEnv *env, jobject object, jfieldID id)             \
+    {                                                                                  \
+        const void *const address = field_address((Field *)id, (Object *)object);      \
+        return to_jvalue(env, letter, value_load(letter, address)).member;             \
+    }                                                                                  \
+    static void Set##Name##Field(JNIEnv *env, jobject object, jfieldID id, type value) \
+    {                                                                                  \
+        (void)env;                                                                     \
+        *(type volatile *)field_address((Field *)id, (Object *)object) = value;        \
+    }
+
+JNI_TYPES(DEFINE_MEMBER_FUNCTIONS)
+DEFINE_ALL_CALLS(Void, void, (void), j)
+DEFINE_CALLS(NewObject, jobject, return, l, CONSTRUCT, jclass target)
+
+#define LIST_CALLS(name) .name = name, .name##V = name##V, .name##A = name##A,
+#define LIST_ALL_CALLS(Name)       \
+    LIST_CALLS(Call##Name##Method) \
+    LIST_CALLS(CallStatic##Name##Method) LIST_CALLS(CallNonvirtual##Name##Method)
+#define LIST_MEMBER_FUNCTIONS(Name, type, letter, member)                             \
+    LIST_ALL_CALLS(Name).Get##Name##Field = Get##Name##Field,                         \
+    .Set##Name##Field = Set##Name##Field, .GetStatic##Name##Field = Get##Name##Field, \
+    .SetStatic##Name##Field = Set##Name##Field,
+
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+#define JNI_MEMBER_FUNCTIONS \
+    JNI_TYPES(LIST_MEMBER_FUNCTIONS) LIST_ALL_CALLS(Void) LIST_CALLS(NewObject)
+
+#endif

@@ -1,0 +1,92 @@
+/* Records stack traces, and turns them into the JDK's objects. */
+#include "threads/backtrace.h"
+
+#include "classes/class_file.h"
+#include "classes/loader.h"
+#include "classes/member.h"
+#include "classes/module.h"
+#include "classes/symbol.h"
+#include "heap/heap.h"
+#include "heap/string.h"
+#include "interpreter/interpreter.h"
+
+int32_t backtrace_gather(const Frame *frame, Place *places)
+{
+    int32_t depth = 0;
+    for (bool was_hidden = false; frame && depth < BACKTRACE_LIMIT; frame = frame_caller(frame)) {
+        Method *const method = frame_method(frame);
+        /* A frame that could not be entered, as for an abstract method, was never a call. */
+        const bool is_hidden = method->is_hidden || method->forward;
+        if (!is_hidden && places)
+            places[depth] = (Place){method, frame_bci(frame), was_hidden};
+        depth += !is_hidden;
+        was_hidden = is_hidden;
+    }
+    return depth;
+}
+
+static const Frame *skip_own(const Frame *frame, const Object *throwable, const char *name)
+{
+    while (frame && frame_method(frame)->name == name &&
+           class_is_subtype(throwable->class, frame_method(frame)->class))
+        frame = frame_caller(frame);
+    return frame;
+}
+
+static Object **array_of(const Object *throwable)
+{
+    return &FIELD(Object *, throwable, "backtrace");
+}
+
+static int32_t *depth_of(const Object *throwable)
+{
+    return &FIELD(int32_t, throwable, "depth");
+}
+
+void backtrace_fill(Thread *thread, Object *throwable)
+{
+    const Frame *frame = skip_own(frame_top(thread), throwable, SYMBOL("fillInStackTrace"));
+    frame = skip_own(frame, throwable, SYMBOL("<init>"));
+    const int32_t length = backtrace_gather(frame, NULL) * (sizeof(Place) / sizeof(int64_t));
+    Object *const array = *array_of(throwable) = new_array_of(NULL, primitive_class('J'), length);
+    *depth_of(throwable) = array ? backtrace_gather(frame, ARRAY_ELEMENTS(Place, array)) : 0;
+    FIELD(Object *, throwable, "stackTrace") = NULL;
+}
+
+const Place *backtrace_of(const Object *throwable, int32_t *depth)
+{
+    const Object *const array = *array_of(throwable);
+    *depth = array ? array_length(array) / (sizeof(Place) / sizeof(int64_t)) : 0;
+    return array ? ARRAY_ELEMENTS(Place, array) : NULL;
+}
+
+void backtrace_describe(Thread *thread, const Place *place, Object *element)
+{
+    const Class *const class = place->method->class;
+    const Module *const module = class->package->module;
+    FIELD(Object *, element, "declaringClassObject") = class->mirror;
+    FIELD(Object *, element, "declaringClass") = string_intern(thread, class_java_name(class));
+    FIELD(Object *, element, "methodName") = string_intern(thread, place->method->name);
+    FIELD(Object *, element, "fileName") =
+        string_intern(thread, attribute_text(class, class->attributes, "SourceFile"));
+    FIELD(int32_t, element, "lineNumber") = method_line(place->method, place->bci);
+    if (class->loader)
+        FIELD(Object *, element, "classLoaderName") = FIELD(Object *, class->loader, "name");
+    if (module) {
+        FIELD(Object *, element, "moduleName") = string_intern(thread, module->name);
+        FIELD(Object *, element, "moduleVersion") = string_intern(thread, module->version);
+    }
+}
+
+bool backtrace_is_reflection(const Method *method)
+{
+    const Class *const class = method->class;
+    if (class->name == SYMBOL("java/lang/reflect/Method"))
+        return method->name == SYMBOL("invoke");
+    if (class->package->name == SYMBOL("java/lang/invoke"))
+        return method->is_hidden && !class->is_trusted;
+    for (const Class *super = class->super; super && super->is_trusted; super = super->super)
+        if (super->name == SYMBOL("jdk/internal/reflect/MethodAccessorImpl"))
+            return true;
+    return false;
+}

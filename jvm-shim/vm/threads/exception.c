@@ -1,0 +1,152 @@
+/* Makes exceptions. */
+#include "threads/exception.h"
+
+#include <string.h>
+
+#include "classes/loader.h"
+#include "classes/member.h"
+#include "classes/module.h"
+#include "classes/symbol.h"
+#include "exit.h"
+#include "heap/heap.h"
+#include "heap/string.h"
+#include "threads/backtrace.h"
+#include "threads/call.h"
+#include "threads/thread.h"
+
+static const char stack_overflow_name[] = "java/lang/StackOverflowError";
+static Class *stack_overflow;
+static Object *spare_out_of_memory;
+
+static Object **message_of(const Object *exception)
+{
+    return &FIELD(Object *, exception, "detailMessage");
+}
+
+static Object **cause_of(const Object *exception)
+{
+    return &FIELD(Object *, exception, "cause");
+}
+
+void exceptions_start(Thread *thread)
+{
+    stack_overflow = boot_class(thread, stack_overflow_name);
+    Class *const class = boot_class(thread, "java/lang/OutOfMemoryError");
+    if (class && (spare_out_of_memory = new_object(thread, class)))
+        *message_of(spare_out_of_memory) = string_new(thread, "Java heap space");
+}
+
+/* Runs no Java code, so it needs no stack. With no memory either, it throws the spare error. */
+static void throw_unconstructed(Thread *thread, Class *class, Object *message)
+{
+    Object *const error = new_object(NULL, class);
+    if (error) {
+        *message_of(error) = message;
+        backtrace_fill(thread, error);
+    }
+    thread->exception = error ? error : spare_out_of_memory;
+}
+
+void throw_out_of_memory(Thread *thread)
+{
+    if (!spare_out_of_memory)
+        vm_fail("the heap is too small to start in");
+    throw_unconstructed(thread, spare_out_of_memory->class, *message_of(spare_out_of_memory));
+}
+
+void throw_new(Thread *thread, const char *class_name, const char *format, ...)
+{
+    thread->exception = NULL;
+    if (stack_overflow && strcmp(class_name, stack_overflow_name) == 0) {
+        throw_unconstructed(thread, stack_overflow, NULL);
+        return;
+    }
+    Buffer message = {0};
+    if (format) {
+        va_list arguments;
+        va_start(arguments, format);
+        buffer_print_list(&message, format, arguments);
+        va_end(arguments);
+    }
+    if (!spare_out_of_memory)
+        vm_fail("cannot start the JDK: %s %s", class_name, format ? message.bytes : "");
+    Object *const exception = format ? call_constructor(thread, class_name, "(Ljava/lang/String;)V",
+                                                        string_new(thread, message.bytes))
+                                     : call_constructor(thread, class_name, "()V");
+    buffer_free(&message);
+    if (exception)
+        thread->exception = exception;
+}
+
+void throw_null_pointer(Thread *thread)
+{
+    throw_new(thread, "java/lang/NullPointerException", NULL);
+}
+
+void throw_index_out_of_bounds(Thread *thread, int32_t index, int32_t length)
+{
+    throw_new(thread, "java/lang/ArrayIndexOutOfBoundsException",
+              "Index %d out of bounds for length %d", index, length);
+}
+
+void throw_class_cast(Thread *thread, const Class *class, const Class *target)
+{
+    throw_new(thread, "java/lang/ClassCastException", "class %s cannot be cast to class %s (%s)",
+              class_java_name(class), class_java_name(target), classes_whereabouts(class, target));
+}
+
+void throw_array_store(Thread *thread, const Class *class)
+{
+    throw_new(thread, "java/lang/ArrayStoreException", "%s", class_java_name(class));
+}
+
+void throw_not_implemented_by(Thread *thread, const Class *class, const Class *interface)
+{
+    throw_new(thread, "java/lang/IncompatibleClassChangeError",
+              "Class %s does not implement the requested interface %s", class_java_name(class),
+              class_java_name(interface));
+}
+
+Object *exception_take(Thread *thread)
+{
+    Object *const exception = thread->exception;
+    thread->exception = NULL;
+    return exception;
+}
+
+bool exception_is(const Thread *thread, const char *class_name)
+{
+    const Class *class = thread->exception->class;
+    while (class && strcmp(class->name, class_name) != 0)
+        class = class->super;
+    return class != NULL;
+}
+
+void exception_set_cause(Thread *thread, Object *cause)
+{
+    if (cause && cause != thread->exception && thread->exception != spare_out_of_memory)
+        *cause_of(thread->exception) = cause;
+}
+
+void exception_wrap(Thread *thread, const char *class_name)
+{
+    Object *const cause = exception_take(thread);
+    Object *const wrapper = call_constructor(thread, class_name, "(Ljava/lang/Throwable;)V", cause);
+    if (wrapper)
+        thread->exception = wrapper;
+}
+
+const char *exception_summarise(Thread *thread)
+{
+    enum { MOST_CAUSES = 4 };
+    const char *text = "";
+    const Object *exception = exception_take(thread);
+    for (int i = 0; exception && i < MOST_CAUSES; i++) {
+        const char *const message = string_symbol(*message_of(exception));
+        text = symbol_print("%s%s%s%s%s", text, i > 0 ? ", caused by " : "",
+                            class_java_name(exception->class), message ? ": " : "",
+                            message ? message : "");
+        exception = *cause_of(exception) == exception ? NULL : *cause_of(exception);
+    }
+    return text;
+}

@@ -1,0 +1,29 @@
+/* How a thread sleeps, and how others wake it. */
+#ifndef VM_THREADS_WAIT_H
+#define VM_THREADS_WAIT_H
+
+#include "threads/thread.h"
+
+#define FOREVER INT64_MAX
+
+/* In nanoseconds, by the monotonic clock. */
+int64_t time_now(void);
+/* The time after a delay that is not negative, or FOREVER if that is too far. */
+int64_t time_after(int64_t delay, int64_t nanoseconds_per_unit);
+
+void thread_set_status(Thread *thread, ThreadStatus status);
+
+/* Bracket a wait. In between, other threads may read this one's frames, holding its lock. */
+void thread_block(Thread *thread, ThreadStatus status);
+void thread_unblock(Thread *thread);
+
+/* Sleeps until the deadline, an interrupt, or thread_wake with `flag`, a member of `thread` that
+ * is then cleared. `flag` may be NULL. True if it was set. */
+bool thread_wait(Thread *thread, ThreadStatus status, bool *flag, int64_t deadline);
+/* With a NULL flag, it makes the thread notice an interrupt. */
+void thread_wake(Thread *thread, bool *flag);
+
+/* If the thread was interrupted, clears that and throws InterruptedException. */
+bool thread_throw_if_interrupted(Thread *thread, const char *message);
+
+#endif

@@ -1,0 +1,4 @@
+EXTRA_DIST += tests/java
+
+if BUILD_VM
+endif

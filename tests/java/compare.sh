@@ -1,0 +1,63 @@
+# shellcheck shell=sh
+# Runs Java programs on spmt-java and on java, and compares. It adds to tests/support/tap.sh.
+#
+#     . "$SOURCE_DIR/tests/java/compare.sh"
+#     compile FILE.java...
+#     same_as_java "what it is" -cp "$classes" Main ARG...
+#     finish
+#
+# Set $modes to the --spmt values to try, $spmt_options to more options for spmt-java alone, and
+# $input to a file for standard input.
+
+# shellcheck source=tests/support/tap.sh
+. "$SOURCE_DIR/tests/support/tap.sh"
+
+spmt_java=$BUILD_DIR/spmt-java
+classes=$scratch/classes
+modes=${SPMT_MODES:-off auto eager stress}
+spmt_options=
+input=/dev/null
+export JAVA_HOME="$JDK_HOME" LC_ALL=C.UTF-8
+unset CLASSPATH JAVA_TOOL_OPTIONS JDK_JAVA_OPTIONS
+
+# Compiles into $classes, or ends the test.
+compile() {
+    mkdir -p "$classes"
+    "$JAVAC" -J-XX:TieredStopAtLevel=1 -J-XX:+UseSerialGC -nowarn -encoding UTF-8 -d "$classes" \
+        -cp "$classes:$XZ_JAR" "$@" >"$scratch/javac.log" 2>&1 && return
+    sed 's/^/# /' "$scratch/javac.log"
+    echo "Bail out! javac failed"
+    exit 1
+}
+
+# transcript FILE COMMAND...: writes the command's output, errors and exit status to FILE.
+transcript() {
+    transcript_file=$1
+    shift
+    timeout -k 5 300 "$@" <"$input" >"$transcript_file" 2>"$transcript_file.errors"
+    echo "exit status $?" >>"$transcript_file"
+    cat "$transcript_file.errors" >>"$transcript_file"
+}
+
+# matches_java ARG...: whether spmt-java does what the last run of java did.
+matches_java() {
+    # shellcheck disable=SC2086 # The options are several words.
+    transcript "$scratch/actual" "$spmt_java" $spmt_options "$@"
+    cmp -s "$scratch/expected" "$scratch/actual" && return
+    diff -a "$scratch/expected" "$scratch/actual" | head -n 40
+    return 1
+}
+
+# same_as_java NAME ARG...: one test case for each mode. It fails too if java finds no program.
+same_as_java() {
+    compared_name=$1
+    shift
+    transcript "$scratch/expected" "$JAVA" -XX:+UseSerialGC -XX:-OmitStackTraceInFastThrow "$@"
+    if grep -aq '^Error: ' "$scratch/expected.errors"; then
+        check "$compared_name runs on java" cat "$scratch/expected.errors" /nonexistent
+        return
+    fi
+    for mode in $modes; do
+        check "$compared_name, --spmt=$mode" matches_java "--spmt=$mode" "$@"
+    done
+}
