@@ -50,9 +50,10 @@ static Object *exception_types(Thread *thread, const Method *method)
 {
     const uint8_t *const list = attribute_find(method->class, method->attributes, "Exceptions");
     Object *const array = new_array_of(thread, core.class, list_length(list));
-    for (size_t i = 0; i < list_length(list) && !thread->exception; i++)
-        ARRAY_OBJECTS(array)
-        [i] = slot_mirror(resolve_class(thread, method->class, list_item(list, i))).l;
+    for (size_t i = 0; i < list_length(list) && !thread->exception; i++) {
+        const Class *const class = resolve_class(thread, method->class, list_item(list, i));
+        ARRAY_OBJECTS(array)[i] = slot_mirror(class).l;
+    }
     return array;
 }
 

@@ -17,7 +17,7 @@ Object *library_platform_strings(Thread *thread, const char *const *texts, size_
 /* The `native` of a method that a library implements. It finds the function at the first call. */
 Slot library_call(Thread *thread, Method *method, Slot *arguments);
 
-/* RegisterNatives. A NULL function undoes it. */
-void library_register(Method *method, void *function);
+/* RegisterNatives. A NULL address undoes it. */
+void library_register(Method *method, void *address);
 
 #endif
