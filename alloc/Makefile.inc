@@ -1,20 +1,52 @@
-lib_LTLIBRARIES += libspmt-alloc.la
+lib_LTLIBRARIES += libspmt-alloc.la libspmt-malloc.la
 pkgconfig_DATA += alloc/spmt-alloc.pc
 spmtinclude_HEADERS += \
     alloc/include/spmt/api.h \
+    alloc/include/spmt/psm.h \
     alloc/include/spmt/recycler.h \
-    alloc/include/spmt/sync.h
+    alloc/include/spmt/string.h \
+    alloc/include/spmt/sync.h \
+    alloc/include/spmt/zone.h
+
+# What both libraries contain.
+noinst_LTLIBRARIES += alloc/libheap.la
+alloc_libheap_la_SOURCES = \
+    alloc/sync/lock.c alloc/sync/lock.h \
+    alloc/heap/cache.c alloc/heap/cache.h \
+    alloc/heap/central.c \
+    alloc/heap/classes.c alloc/heap/classes.h \
+    alloc/heap/freeruns.h \
+    alloc/heap/heap.c alloc/heap/heap.h \
+    alloc/heap/node.c alloc/heap/node.h \
+    alloc/heap/os.c alloc/heap/os.h \
+    alloc/heap/pagemap.c alloc/heap/pagemap.h \
+    alloc/heap/pages.c alloc/heap/pages.h \
+    alloc/heap/psm.c \
+    alloc/heap/span.h \
+    alloc/heap/topology.c alloc/heap/topology.h
+alloc_libheap_la_CFLAGS = $(SOURCE_CFLAGS)
+alloc_libheap_la_LIBADD = $(ATOMIC_OPS_LIBS)
 
 libspmt_alloc_la_SOURCES = \
     alloc/version.c \
     alloc/sync/htm.c alloc/sync/htm.h \
-    alloc/sync/lock.c alloc/sync/lock.h \
     alloc/sync/section.c alloc/sync/section.h \
     alloc/recycler/local.c alloc/recycler/local.h \
     alloc/recycler/pool.c alloc/recycler/pool.h \
     alloc/recycler/recycler.c \
-    alloc/recycler/watch.c alloc/recycler/watch.h
+    alloc/recycler/watch.c alloc/recycler/watch.h \
+    alloc/string/string.c \
+    alloc/zone/extents.c alloc/zone/extents.h \
+    alloc/zone/hardware.c alloc/zone/hardware.h \
+    alloc/zone/region.c alloc/zone/region.h \
+    alloc/zone/zone.c
 libspmt_alloc_la_CFLAGS = $(SOURCE_CFLAGS)
-libspmt_alloc_la_LIBADD = $(ATOMIC_OPS_LIBS)
+libspmt_alloc_la_LIBADD = alloc/libheap.la
 # Never unloaded: threads call back into the library when they exit.
 libspmt_alloc_la_LDFLAGS = -Wl,-z,nodelete
+
+# Initialised first, for the sake of its fork handlers: see alloc/heap/node.c.
+libspmt_malloc_la_SOURCES = alloc/heap/malloc.c
+libspmt_malloc_la_CFLAGS = $(SOURCE_CFLAGS) -fno-builtin
+libspmt_malloc_la_LIBADD = alloc/libheap.la
+libspmt_malloc_la_LDFLAGS = -avoid-version -Wl,-z,nodelete,-z,initfirst,-z,now,-Bsymbolic-functions

@@ -94,15 +94,19 @@ static void forget_other_threads(void)
     release_registry();
 }
 
-static void install_hooks(void)
+__attribute__((constructor(FORK_ORDER_REGISTRY))) static void prepare_for_fork(void)
+{
+    pthread_atfork(hold_registry, release_registry, forget_other_threads);
+}
+
+static void install_exit_hook(void)
 {
     have_exit_hook = pthread_key_create(&exit_hook, release_thread) == 0;
-    pthread_atfork(hold_registry, release_registry, forget_other_threads);
 }
 
 bool spmt_local_open(struct local_key *key, void (*release)(struct local_key *, void *))
 {
-    pthread_once(&once, install_hooks);
+    pthread_once(&once, install_exit_hook);
     if (!have_exit_hook)
         return false;
 

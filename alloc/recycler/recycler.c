@@ -145,7 +145,7 @@ __attribute__((noinline)) static void *get_slowly(spmt_recycler *recycler)
 void *spmt_recycler_get(spmt_recycler *recycler)
 {
     const struct cache *cache = local_get(&recycler->key);
-    if (!cache || cache->current->count == 0 || recycler->watched)
+    if (__builtin_expect(!cache || cache->current->count == 0 || recycler->watched, false))
         return get_slowly(recycler);
     return reset_tree(recycler, remove_tree(recycler, cache->current));
 }
@@ -167,8 +167,8 @@ __attribute__((noinline)) static void put_slowly(spmt_recycler *recycler, void *
 void spmt_recycler_put(spmt_recycler *recycler, void *tree)
 {
     const struct cache *cache = local_get(&recycler->key);
-    if (!cache || cache->current->count == recycler->config.block_size || recycler->watched ||
-        !tree)
+    const bool is_full = !cache || cache->current->count == recycler->config.block_size;
+    if (__builtin_expect(is_full || !tree || recycler->watched, false))
         put_slowly(recycler, tree);
     else
         cache->current->trees[cache->current->count++] = tree;

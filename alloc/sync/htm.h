@@ -16,8 +16,8 @@ enum {
     HTM_NESTED = 1 << 5,
 };
 
-/* The codes of an explicit abort, besides 1 to 63, which are the zone allocator's. */
-enum { HTM_LOCK_HELD = 0xff };
+/* The codes of an explicit abort. Those from 1 ask for a zone's refill. */
+enum { HTM_LAST_ZONE_CODE = 63, HTM_LOCK_HELD = 0xff };
 
 struct htm {
     /* Returns HTM_STARTED, and returns again with the causes if the transaction aborts. */

@@ -8,6 +8,10 @@
 
 enum { CACHE_LINE = 64 };
 
+/* Priorities of the constructors that register fork handlers. fork() takes the locks in the
+ * reverse order, so the holder of one may take those listed before it. */
+enum { FORK_ORDER_HEAP = 101, FORK_ORDER_SECTIONS, FORK_ORDER_REGISTRY, FORK_ORDER_TRANSACTIONS };
+
 struct lock {
     volatile AO_t held;
 };

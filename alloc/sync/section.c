@@ -24,8 +24,7 @@ static void release_all_locks(void)
         lock_release(&locks[i].lock);
 }
 
-/* Early, so that fork() takes these after the locks of any code that enters sections. */
-__attribute__((constructor(102))) static void prepare_for_fork(void)
+__attribute__((constructor(FORK_ORDER_SECTIONS))) static void prepare_for_fork(void)
 {
     pthread_atfork(hold_all_locks, release_all_locks, release_all_locks);
 }

@@ -57,11 +57,11 @@ SPMT_API spmt_recycler *spmt_recycler_create(const spmt_recycler_config *config)
 /* Returns a tree, reset and ready for use: the one that this thread put last, if it still has
  * one. It is the caller's until some thread puts it back. Safe from any thread. NULL if `create`
  * failed, with errno as it left it. */
-SPMT_API void *spmt_recycler_get(spmt_recycler *recycler);
+SPMT_HOT_API void *spmt_recycler_get(spmt_recycler *recycler);
 
 /* Takes back a tree that any thread got from this recycler. Safe from any thread, and cannot
  * fail: a tree that cannot be kept is destroyed. Ignores NULL. */
-SPMT_API void spmt_recycler_put(spmt_recycler *recycler, void *tree);
+SPMT_HOT_API void spmt_recycler_put(spmt_recycler *recycler, void *tree);
 
 /* Destroys the trees in the pool and in the calling thread's blocks. Safe from any thread. */
 SPMT_API void spmt_recycler_trim(spmt_recycler *recycler);

@@ -1,0 +1,97 @@
+/* Central lists: moving batches of small blocks in and out of their spans. */
+#include "alloc/heap/node.h"
+#include "alloc/heap/pagemap.h"
+
+static struct span *new_span_of_blocks(struct node *node, size_t size_class)
+{
+    const struct size_class *shape = &spmt_classes[size_class];
+    struct span *span =
+        spmt_pages_take(&node->pages, SPAN_SMALL, shape->span_pages * PAGE_BYTES, PAGE_BYTES);
+    if (!span)
+        return NULL;
+    span->free_blocks = shape->span_blocks;
+    for (int word = 0, left = shape->span_blocks; word < SPAN_WORDS; word++, left -= 64)
+        span->free_bits[word] = left >= 64 ? UINT64_MAX : left > 0 ? ((uint64_t)1 << left) - 1 : 0;
+    for (const char *page = span->start; page < span_end(span); page += PAGE_BYTES)
+        pagemap_set(page, span, span->node * TAGS_PER_NODE + size_class);
+    return span;
+}
+
+/* 64 blocks of any class fill whole cache lines. 0 if no such stretch is free. */
+static size_t first_untouched_word(const struct span *span)
+{
+    for (size_t word = 0; word < SPAN_WORDS; word++)
+        if (span->free_bits[word] == UINT64_MAX)
+            return word;
+    return 0;
+}
+
+/* Stores up to `count` of the span's free blocks below `end`, and returns how many. */
+static size_t take_from_span(struct span *span, size_t size, void **end, size_t count,
+                             enum block_choice choice)
+{
+    if (count > span->free_blocks)
+        count = span->free_blocks;
+    span->free_blocks -= count;
+    void **const stop = end - count;
+    size_t word = choice == BLOCKS_APART ? first_untouched_word(span) : 0;
+    for (; end > stop; word = (word + 1) % SPAN_WORDS) {
+        char *const base = span->start + 64 * word * size;
+        uint64_t bits = span->free_bits[word];
+        for (; bits && end > stop; bits &= bits - 1)
+            *--end = base + (unsigned)__builtin_ctzll(bits) * size;
+        span->free_bits[word] = bits;
+    }
+    return count;
+}
+
+size_t spmt_central_take(struct node *node, size_t size_class, void **end, size_t count,
+                         enum block_choice choice)
+{
+    struct central_list *central = &node->central[size_class];
+    size_t taken = 0;
+    lock_acquire(&central->lock);
+    while (taken < count) {
+        struct span *span = central->spans.first;
+        if (!span) {
+            lock_release(&central->lock);
+            if (!(span = new_span_of_blocks(node, size_class)))
+                return taken;
+            lock_acquire(&central->lock);
+            span_list_insert(&central->spans, span, NULL);
+        }
+        taken +=
+            take_from_span(span, spmt_classes[size_class].size, end - taken, count - taken, choice);
+        if (span->free_blocks == 0)
+            span_list_remove(&central->spans, span);
+    }
+    lock_release(&central->lock);
+    return taken;
+}
+
+void spmt_central_give(struct node *node, size_t size_class, void *const *blocks, size_t count)
+{
+    struct central_list *central = &node->central[size_class];
+    const struct size_class shape = spmt_classes[size_class];
+    struct span_list emptied = {0};
+
+    lock_acquire(&central->lock);
+    for (size_t i = 0; i < count; i++) {
+        struct span *span = pagemap_span(blocks[i]);
+        const size_t index = (uint64_t)((char *)blocks[i] - span->start) * shape.reciprocal >> 32;
+        span->free_bits[index / 64] |= (uint64_t)1 << index % 64;
+        /* Last in line, so that it gathers more free blocks, or empties, before its turn. */
+        if (span->free_blocks++ == 0)
+            span_list_insert(&central->spans, span, NULL);
+        if (span->free_blocks == shape.span_blocks) {
+            span_list_remove(&central->spans, span);
+            span_list_insert(&emptied, span, NULL);
+        }
+    }
+    lock_release(&central->lock);
+
+    for (struct span *span = emptied.first, *next; span; span = next) {
+        next = span->next;
+        spmt_pages_give(&node->pages, span);
+    }
+}

@@ -1,0 +1,120 @@
+/* get_mempolicy, mbind and getcpu. */
+#include "alloc/heap/topology.h"
+
+#include <atomic_ops.h>
+#include <errno.h>
+#include <limits.h>
+#include <linux/mempolicy.h>
+#include <sched.h>
+#include <stdbool.h>
+#include <string.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+enum { WORD_BITS = sizeof(long) * CHAR_BIT, KERNEL_MAX_NODES = 1024, MAX_CPUS = 8192 };
+
+struct node_mask {
+    unsigned long words[KERNEL_MAX_NODES / WORD_BITS];
+};
+
+/* The nodes that have memory for this process. None, if the kernel will not say. */
+static struct node_mask allowed;
+static int lowest_node, highest_node;
+
+static bool is_allowed(unsigned node)
+{
+    return node < MAX_NODES && (allowed.words[node / WORD_BITS] >> node % WORD_BITS & 1);
+}
+
+static bool has_one_node(void)
+{
+    return lowest_node == highest_node;
+}
+
+void spmt_topology_init(void)
+{
+    const int saved = errno;
+    syscall(SYS_get_mempolicy, NULL, &allowed, (long)KERNEL_MAX_NODES, NULL,
+            (long)MPOL_F_MEMS_ALLOWED);
+    errno = saved;
+    for (int node = MAX_NODES - 1; node >= 0; node--) {
+        if (is_allowed(node))
+            lowest_node = node;
+        if (lowest_node > highest_node)
+            highest_node = lowest_node;
+    }
+}
+
+int spmt_topology_nodes(void)
+{
+    return highest_node + 1;
+}
+
+int spmt_topology_own_node(void)
+{
+    unsigned cpu, node;
+    if (has_one_node())
+        return lowest_node;
+    const int saved = errno;
+    const bool known = getcpu(&cpu, &node) == 0 && is_allowed(node);
+    errno = saved;
+    return known ? (int)node : lowest_node;
+}
+
+struct cpu_mask {
+    cpu_set_t sets[MAX_CPUS / CPU_SETSIZE];
+};
+
+/* Asking for every CPU yields those that the cpuset allows. Returns their number. */
+static int move_to_cpu(int ordinal)
+{
+    struct cpu_mask mask;
+    memset(&mask, 0xff, sizeof mask);
+    if (sched_setaffinity(0, sizeof mask, mask.sets) != 0 ||
+        sched_getaffinity(0, sizeof mask, mask.sets) != 0)
+        return 1;
+    const int count = CPU_COUNT_S(sizeof mask, mask.sets);
+    for (int cpu = 0, seen = 0; cpu < MAX_CPUS; cpu++)
+        if (CPU_ISSET_S(cpu, sizeof mask, mask.sets) && seen++ != ordinal % count)
+            CPU_CLR_S(cpu, sizeof mask, mask.sets);
+    sched_setaffinity(0, sizeof mask, mask.sets);
+    return count;
+}
+
+/* Finds a CPU's node by running there for a moment, once. */
+int spmt_topology_cpu_node(int ordinal)
+{
+    static volatile AO_t cpu_count;
+    static volatile unsigned short node_plus_one[MAX_CPUS];
+    if (has_one_node())
+        return lowest_node;
+    AO_t count = AO_load(&cpu_count);
+    const int known = count ? AO_short_load(&node_plus_one[ordinal % count]) : 0;
+    if (known)
+        return known - 1;
+
+    const int saved = errno;
+    struct cpu_mask home;
+    const bool may_move = sched_getaffinity(0, sizeof home, home.sets) == 0;
+    count = may_move ? move_to_cpu(ordinal) : 1;
+    const int node = spmt_topology_own_node();
+    if (may_move)
+        sched_setaffinity(0, sizeof home, home.sets);
+    errno = saved;
+
+    AO_short_store(&node_plus_one[ordinal % count], node + 1);
+    AO_store(&cpu_count, count);
+    return node;
+}
+
+/* Preferred, not bound: a full node then spills over, where a bound one would kill the process. */
+void spmt_topology_place(void *start, size_t bytes, int node)
+{
+    if (has_one_node())
+        return;
+    struct node_mask mask = {0};
+    mask.words[node / WORD_BITS] = 1UL << node % WORD_BITS;
+    const int saved = errno;
+    syscall(SYS_mbind, start, bytes, (long)MPOL_PREFERRED, &mask, (long)KERNEL_MAX_NODES, 0L);
+    errno = saved;
+}

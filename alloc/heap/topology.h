@@ -1,0 +1,24 @@
+/* NUMA nodes, from Linux's system calls alone: libnuma calls malloc, and /sys may be absent.
+ * After spmt_topology_init(), every call is safe from any thread and preserves errno. */
+#ifndef ALLOC_HEAP_TOPOLOGY_H
+#define ALLOC_HEAP_TOPOLOGY_H
+
+#include <stddef.h>
+
+enum { MAX_NODES = 256 };
+
+void spmt_topology_init(void);
+
+/* One more than the highest node that the calls below return. */
+int spmt_topology_nodes(void);
+
+/* The node that the calling thread runs on. */
+int spmt_topology_own_node(void);
+
+/* The node of the `ordinal`-th CPU that the cpuset allows, wrapping round. */
+int spmt_topology_cpu_node(int ordinal);
+
+/* Asks that untouched pages come from the node. A refusal leaves them to the first touch. */
+void spmt_topology_place(void *start, size_t bytes, int node);
+
+#endif
