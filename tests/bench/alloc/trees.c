@@ -1,0 +1,133 @@
+/* trees recycler|parts|flat alone|handoff: prints the nanoseconds to get and give back a tree of
+ * 37 parts, on one thread or from a producer to a consumer.
+ *
+ * `parts` makes each part with malloc, and `flat` makes one block of the same total size. All
+ * three write the same fields of the root, which the receiver reads. None touches the rest. */
+#include <spmt/recycler.h>
+
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "tests/bench/alloc/bench.h"
+#include "tests/bench/alloc/ring.h"
+
+enum { PARTS = 36 }; /* below the root */
+
+struct tree {
+    long serial, used;
+    void *parts[PARTS];
+};
+
+/* 12,400 bytes in all, with the root. */
+#define SIX_PARTS 32, 64, 128, 256, 512, 1024
+static const size_t part_bytes[PARTS] = {SIX_PARTS, SIX_PARTS, SIX_PARTS,
+                                         SIX_PARTS, SIX_PARTS, SIX_PARTS};
+
+static void *create(void *unused)
+{
+    (void)unused;
+    struct tree *tree = malloc(sizeof *tree);
+    for (int i = 0; i < PARTS; i++)
+        tree->parts[i] = malloc(part_bytes[i]);
+    return tree;
+}
+
+static void reset(void *tree, void *unused)
+{
+    (void)unused;
+    ((struct tree *)tree)->used = 0;
+}
+
+static void destroy(void *root, void *unused)
+{
+    (void)unused;
+    struct tree *tree = root;
+    for (int i = 0; i < PARTS; i++)
+        free(tree->parts[i]);
+    free(tree);
+}
+
+static enum { RECYCLER, BY_PARTS, FLAT } method;
+static spmt_recycler *recycler;
+static size_t flat_bytes = sizeof(struct tree);
+static long count;
+static struct ring ring;
+
+static inline struct tree *get(long serial)
+{
+    struct tree *tree;
+    if (method == RECYCLER) {
+        tree = spmt_recycler_get(recycler);
+    } else {
+        tree = method == FLAT ? malloc(flat_bytes) : create(NULL);
+        reset(tree, NULL);
+    }
+    tree->serial = serial;
+    __asm__ volatile("" : : "r"(tree) : "memory"); /* or the compiler may drop the allocation */
+    return tree;
+}
+
+static inline void put(struct tree *tree, long serial)
+{
+    if (tree->serial != serial || tree->used != 0)
+        abort();
+    if (method == RECYCLER)
+        spmt_recycler_put(recycler, tree);
+    else if (method == FLAT)
+        free(tree);
+    else
+        destroy(tree, NULL);
+}
+
+static void alone(void)
+{
+    for (long i = 0; i < count; i++)
+        put(get(i), i);
+}
+
+static void *consume(void *unused)
+{
+    for (long i = 0; i < count; i++)
+        put(ring_receive(&ring, i), i);
+    return unused;
+}
+
+static void handoff(void)
+{
+    pthread_t consumer;
+    ring = (struct ring){0};
+    if (pthread_create(&consumer, NULL, consume, NULL) != 0)
+        abort();
+    for (long i = 0; i < count; i++)
+        ring_send(&ring, i, get(i));
+    pthread_join(consumer, NULL);
+}
+
+int main(int argc, char **argv)
+{
+    if (argc != 3) {
+        fputs("usage: trees recycler|parts|flat alone|handoff\n", stderr);
+        return 2;
+    }
+    method = strcmp(argv[1], "recycler") == 0 ? RECYCLER
+             : strcmp(argv[1], "flat") == 0   ? FLAT
+                                              : BY_PARTS;
+    for (int i = 0; i < PARTS; i++)
+        flat_bytes += part_bytes[i];
+    recycler = spmt_recycler_create(
+        &(spmt_recycler_config){.create = create, .reset = reset, .destroy = destroy});
+
+    /* Each run is twice the last, until one is long enough. The shorter ones warm up. */
+    double elapsed = 0;
+    for (count = 2048; elapsed < 0.03;) {
+        count *= 2;
+        const double start = seconds();
+        (strcmp(argv[2], "handoff") == 0 ? handoff : alone)();
+        elapsed = seconds() - start;
+    }
+    printf("%.2f\n", 1e9 * elapsed / (double)count);
+    spmt_recycler_destroy(recycler);
+    return 0;
+}
