@@ -55,7 +55,7 @@ include jvm-shim/vm/Makefile.inc
 include tests/support/Makefile.inc
 include tests/alloc/Makefile.inc
 
-# include tests/stackmodel/Makefile.inc
+include tests/stackmodel/Makefile.inc
 
 # include tests/libspmt/Makefile.inc
 

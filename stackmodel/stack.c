@@ -87,11 +87,27 @@ static void detach(spmt_stack *child)
     link_below(child->holder, child_above(child->holder, child->fork_point), child->elder);
 }
 
+/* `nearest` is an ancestor, and it or its own source holds the frames below the child's floor. */
+static void choose_source(spmt_stack *child, spmt_stack *nearest)
+{
+    const bool holds_none =
+        is_child(nearest) && spmt_stack_floor(nearest) == spmt_stack_floor(child);
+    child->source = holds_none ? nearest->source : nearest;
+    if (is_child(child->source))
+        AO_fetch_and_add1(&child->source->readers);
+}
+
+static void stop_reading(spmt_stack *source)
+{
+    /* Release: the parent may free it once it sees this. Pairs with collect_garbage(). */
+    if (is_child(source))
+        AO_fetch_and_sub1_release(&source->readers);
+}
+
 static void release(spmt_stack *child, spmt_fate fate)
 {
     assert(!child->youngest && AO_load(&child->readers) == 0);
-    if (is_child(child->source))
-        AO_fetch_and_sub1(&child->source->readers);
+    stop_reading(child->source);
     child->source = NULL;
     child->hooks->release(child->task, fate);
 }
@@ -101,7 +117,7 @@ static void collect_garbage(spmt_stack *parent)
 {
     for (spmt_stack **link = &parent->garbage; *link;) {
         spmt_stack *const entry = *link;
-        if (AO_load(&entry->readers) == 0) {
+        if (AO_load_acquire(&entry->readers) == 0) {
             *link = entry->garbage;
             entry->garbage = NULL;
             release(entry, SPMT_COMMITTED);
@@ -146,11 +162,11 @@ void *spmt_stack_push(spmt_stack *stack, size_t bytes)
  * committed one is kept as garbage, so the frame can neither change nor go away. */
 static void copy_lazily(spmt_stack *child, size_t caller)
 {
-    const spmt_stack *source = child->source;
-    while (spmt_stack_floor(source) > caller)
-        source = source->source;
+    spmt_stack *const source = child->source;
     copy_frames(child, source, caller, spmt_stack_floor(child));
     AO_store_release(&child->floor, caller);
+    choose_source(child, source);
+    stop_reading(source);
     update_watermark(child);
 }
 
@@ -183,9 +199,7 @@ bool spmt_stack_fork(spmt_stack *stack, spmt_stack *child, const void *frame, co
     copy_frames(child, stack, start, point);
     child->frames->top = child->frames->base + point;
     AO_store(&child->floor, start);
-    child->source = is_child(stack) && start == spmt_stack_floor(stack) ? stack->source : stack;
-    if (is_child(child->source))
-        AO_fetch_and_add1(&child->source->readers);
+    choose_source(child, stack);
     update_watermark(child);
 
     child->holder = stack;

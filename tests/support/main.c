@@ -13,6 +13,17 @@ void test_skip(const char *name, const char *reason)
     fflush(stdout);
 }
 
+Suite *suite_of(const char *name, SFun set_up, SFun tear_down, const TTest *const *tests)
+{
+    Suite *const suite = suite_create(name);
+    TCase *const all = tcase_create(name);
+    tcase_add_checked_fixture(all, set_up, tear_down);
+    for (; *tests; tests++)
+        tcase_add_test(all, *tests);
+    suite_add_tcase(suite, all);
+    return suite;
+}
+
 /* Check's own TAP knows nothing of skipped tests, so its results are numbered again. */
 static void report_results(FILE *results)
 {

@@ -11,4 +11,8 @@ Suite *test_suite(void);
  * test. */
 void test_skip(const char *name, const char *reason);
 
+/* A suite of the listed tests. Each runs between `set_up` and `tear_down`, which may be NULL. */
+#define TESTS(...) ((const TTest *const[]){__VA_ARGS__, NULL})
+Suite *suite_of(const char *name, SFun set_up, SFun tear_down, const TTest *const *tests);
+
 #endif
