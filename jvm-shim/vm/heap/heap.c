@@ -4,7 +4,9 @@
 #define GC_THREADS
 #include <gc/gc.h>
 #include <gc/gc_mark.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 #include "classes/loader.h"
@@ -60,6 +62,30 @@ static void *allocate_without_soft_references(size_t bytes)
     return memory;
 }
 
+/* Page faults would take much of an allocating program's time. The collector does not say where its
+ * new section is, but mappings go downward, so it is all but always the lowest. */
+static void ask_for_huge_pages(GC_word heap_bytes)
+{
+    static size_t advised;
+    const size_t page = getpagesize();
+    char *section = (char *)((uintptr_t)GC_least_plausible_heap_addr & -page);
+    while (!GC_is_heap_ptr(section) && section < (char *)GC_greatest_plausible_heap_addr)
+        section += page;
+    madvise(section, heap_bytes - advised, MADV_HUGEPAGE);
+    advised = heap_bytes;
+}
+
+/* Memory given back would only be faulted in again, and in small pages. The collector takes this
+ * one setting from nowhere but the environment. */
+static void start_without_unmapping(void)
+{
+    static const char setting[] = "GC_UNMAP_THRESHOLD";
+    const bool is_ours = !getenv(setting) && setenv(setting, "0", false) == 0;
+    GC_INIT();
+    if (is_ours)
+        unsetenv(setting);
+}
+
 void heap_start(size_t initial_bytes, size_t max_bytes)
 {
     max_heap_bytes = max_bytes ? max_bytes : (size_t)sysconf(_SC_PHYS_PAGES) / 4 * getpagesize();
@@ -72,7 +98,8 @@ void heap_start(size_t initial_bytes, size_t max_bytes)
     GC_set_no_dls(1);
     GC_set_dont_precollect(1);
     GC_set_warn_proc(GC_ignore_warn_proc);
-    GC_INIT();
+    GC_set_on_heap_resize(ask_for_huge_pages);
+    start_without_unmapping();
     GC_add_roots(__data_start, _end);
     push_native_stacks = GC_get_push_other_roots();
     GC_set_push_other_roots(push_roots);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "classes/resolve.h"
+#include "heap/permanent.h"
 #include "interpreter/bytecode.h"
 #include "interpreter/translator.h"
 
@@ -122,7 +123,7 @@ void translate_invoke(Translator *t, uint8_t opcode, uint16_t index)
     const uint16_t first_dead = (uint16_t)(t->first_operand + t->depth);
     Instruction *const instruction = emit_result(t, OP_LINK, slots[0], slots[1], result);
     const size_t bytes = (count + 1) * sizeof *slots;
-    instruction->call = claim(t, sizeof(Call) + bytes);
+    instruction->call = permanent_allocate(sizeof(Call) + bytes);
     instruction->call->first_dead = first_dead;
     instruction->call->count = (uint16_t)count;
     instruction->call->has_result = result > 0;

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "heap/permanent.h"
 #include "interpreter/bytecode.h"
 #include "interpreter/interpreter.h"
 #include "interpreter/translator.h"
@@ -232,8 +233,9 @@ static void translate_native(Translator *t)
 static Code *assemble(Translator *t)
 {
     const size_t handler_count = t->places ? t->method->handler_count : 0;
-    Code *const code = claim(t, sizeof *code + t->length * (sizeof(Instruction) + sizeof *t->bcis) +
-                                    handler_count * sizeof *code->handlers);
+    Code *const code =
+        permanent_allocate(sizeof *code + t->length * (sizeof(Instruction) + sizeof *t->bcis) +
+                           handler_count * sizeof *code->handlers);
     uint32_t *const handlers = (uint32_t *)(void *)(code->instructions + t->length);
     for (size_t i = 0; i < handler_count; i++)
         handlers[i] = t->places[t->method->handlers[i].target].instruction;
@@ -274,7 +276,6 @@ const Code *translate(Method *method, const char **cause)
     *cause = t.cause;
     if (!code)
         return NULL;
-    if (!AO_compare_and_swap_release(&method->code, interpreter_first_code(), (AO_t)code))
-        free(code);
+    AO_compare_and_swap_release(&method->code, interpreter_first_code(), (AO_t)code);
     return method_code(method);
 }
