@@ -43,6 +43,7 @@ BENCH_TARGETS =
 LINT_CPPFLAGS = $(CHECK_CFLAGS) $(JNI_CFLAGS) $(GC_CFLAGS) $(FFI_CFLAGS)
 
 include alloc/Makefile.inc
+include alloc/viewer/Makefile.inc
 
 include stackmodel/Makefile.inc
 
