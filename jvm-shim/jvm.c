@@ -36,6 +36,20 @@ static void end_worker(void *worker, void *context)
     vm->end_worker(worker, vm->context);
 }
 
+static void name_site(const void *frame, const void *callee, char *name, size_t size, void *context)
+{
+    const spmt_host *const vm = &((const spmt_jvm *)context)->config.runtime.host;
+    if (vm->name_site)
+        vm->name_site(frame, callee, name, size, vm->context);
+}
+
+static void name_address(const void *address, char *name, size_t size, void *context)
+{
+    const spmt_host *const vm = &((const spmt_jvm *)context)->config.runtime.host;
+    if (vm->name_address)
+        vm->name_address(address, name, size, vm->context);
+}
+
 spmt_status spmt_jvm_create(const spmt_jvm_config *config, spmt_jvm **created)
 {
     *created = NULL;
@@ -55,6 +69,8 @@ spmt_status spmt_jvm_create(const spmt_jvm_config *config, spmt_jvm **created)
         .evaluate = evaluate_java,
         .start_worker = runtime.host.start_worker ? start_worker : NULL,
         .end_worker = runtime.host.end_worker ? end_worker : NULL,
+        .name_site = name_site,
+        .name_address = name_address,
         .context = jvm,
     };
     const spmt_status status = spmt_create(&runtime, &jvm->runtime);

@@ -6,7 +6,9 @@ spmtinclude_HEADERS += \
     libspmt/include/spmt/context.h \
     libspmt/include/spmt/deferred.h \
     libspmt/include/spmt/memory.h \
+    libspmt/include/spmt/plugins.h \
     libspmt/include/spmt/roots.h \
+    libspmt/include/spmt/simulation.h \
     libspmt/include/spmt/spmt.h \
     libspmt/include/spmt/statistics.h
 
@@ -19,6 +21,12 @@ libspmt_la_SOURCES = \
     libspmt/fork.c \
     libspmt/handshake.c \
     libspmt/join.c \
+    libspmt/observation/json.c \
+    libspmt/observation/json.h \
+    libspmt/observation/observer.c \
+    libspmt/observation/observer.h \
+    libspmt/observation/report.c \
+    libspmt/observation/trace.c \
     libspmt/parent.h \
     libspmt/platform/clock.h \
     libspmt/platform/compare.h \
@@ -29,6 +37,7 @@ libspmt_la_SOURCES = \
     libspmt/policy/eager.c \
     libspmt/policy/ledger.c \
     libspmt/policy/ledger.h \
+    libspmt/policy/plugged.c \
     libspmt/policy/policy.h \
     libspmt/policy/stress.c \
     libspmt/prediction/deferrals.c \
@@ -40,6 +49,8 @@ libspmt_la_SOURCES = \
     libspmt/queue.h \
     libspmt/runtime.c \
     libspmt/runtime.h \
+    libspmt/simulation/simulation.c \
+    libspmt/simulation/simulation.h \
     libspmt/site.c \
     libspmt/site.h \
     libspmt/statistics.c \
@@ -49,3 +60,9 @@ libspmt_la_SOURCES = \
     libspmt/workers.h
 libspmt_la_CFLAGS = $(SOURCE_CFLAGS)
 libspmt_la_LIBADD = libspmt-stack.la libspmt-alloc.la $(ATOMIC_OPS_LIBS)
+
+BUILT_SOURCES += libspmt/observation/page.h
+CLEANFILES += libspmt/observation/page.h
+EXTRA_DIST += libspmt/observation/view.js
+libspmt/observation/page.h: libspmt/observation/view.js $(viewer_files)
+	$(EMBED_VIEWER) $(srcdir)/libspmt/observation/view.js

@@ -95,6 +95,7 @@ spmt_recycler *children_create_recycler(spmt_runtime *runtime)
         .parts = name_parts,
         .context = runtime,
         .block_size = 8,
+        .sync = runtime->config.refill,
         .pool_limit = (size_t)2 * runtime->config.max_children + 8,
     });
 }

@@ -5,6 +5,7 @@
 #include <spmt/recycler.h>
 
 #include "libspmt/buffer/buffer.h"
+#include "libspmt/observation/observer.h"
 #include "libspmt/prediction/deferrals.h"
 #include "libspmt/task.h"
 
@@ -31,6 +32,7 @@ struct spmt_child {
     int64_t cost;    /* The parent's time spent on it. */
     spmt_stop stop;  /* SPMT_GO_ON if it never ran. */
     int64_t started_at, stopped_at;
+    Trail trail;
 
     /* The handshake, apart from what the child writes as it runs. */
     _Alignas(64) volatile AO_t state;
@@ -78,5 +80,8 @@ bool child_stop_and_validate(spmt_child *child);
 /* join.c */
 
 extern const spmt_stack_hooks child_hooks;
+
+/* Counts a child that has ended, but for its cost. */
+void count_child(Counters *counters, const spmt_child *child, spmt_fate fate);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include "libspmt/child.h"
 #include "libspmt/runtime.h"
+#include "libspmt/simulation/simulation.h"
 
 /* How far a child's stack may grow. One that recurses for ever wastes no more. */
 enum { MOST_STACK_GROWTH = 256 << 10 };
@@ -84,12 +85,15 @@ spmt_child *fork_prepare(Task *task, const ForkPoint *point)
     if (forker)
         inherit(child, forker, height);
     AO_store_release(&child->is_alive, true);
+    if (task->runtime->observer)
+        observe_fork(child, forker, point);
     return child;
 }
 
 void fork_start(spmt_child *child, unsigned priority)
 {
     spmt_runtime *const runtime = child->task.runtime;
+    CHARGE(fork, 1);
     queue_add(&runtime->queue, child, priority);
     workers_notify(&runtime->workers);
 }

@@ -33,6 +33,7 @@ void child_run(spmt_child *child, void *worker)
     const spmt_host *const host = &child->task.runtime->config.host;
     if (!buffer_count(child->buffer))
         spmt_buffer_clear(&child->buffer->open);
+    CHARGE(start, 1);
     child->context.fuel = FUEL;
     child->next_check = child->started_at = clock_now();
     child->stop = host->run(child, &child->frame, worker, host->context);
@@ -85,6 +86,7 @@ static void stop_running(spmt_child *child, Request request)
         return;
     AO_store_release(&child->request, request);
     AO_store_release(&child->context.attention, SPMT_ATTEND_ANYWHERE);
+    CHARGE(stop, 1);
     wait_until(child, CHILD_VALIDATING);
 }
 

@@ -3,21 +3,25 @@
 #include "libspmt/platform/clock.h"
 #include "libspmt/runtime.h"
 
-/* The parent's time counts only where the policy learns from it: the clock is not free. */
+/* The parent's time counts only where it is learned from or observed: the clock is not free. */
 static int64_t stopwatch(const spmt_runtime *runtime)
 {
-    return runtime->policy->is_timed ? clock_now() : 0;
+    return runtime->policy->is_timed || runtime->observer ? clock_now() : 0;
 }
 
-static spmt_fate judge(spmt_parent *parent, spmt_child *child, uint64_t result)
+static spmt_fate judge(spmt_child *child, uint64_t result)
 {
     const bool reads_hold = child_stop_and_validate(child);
-    if (child->stop == SPMT_GO_ON)
+    if (child->stop == SPMT_GO_ON) {
+        deferrals_skip(child, result);
         return SPMT_DISMISSED; /* It never ran. */
+    }
+    CHARGE(join, 1);
+    CHARGE(line, buffer_count(child->buffer) - 1);
     const bool guesses_hold = deferrals_replay(child, result);
     if (reads_hold && guesses_hold)
         return SPMT_COMMITTED;
-    count(&parent->counters, guesses_hold ? COUNTER(conflicts) : COUNTER(mispredictions), 1);
+    child->trail.has_mispredicted = !guesses_hold;
     return SPMT_MISSPECULATED;
 }
 
@@ -38,14 +42,23 @@ static void commit_memory(spmt_child *child)
     adopt_grandchildren(child);
 }
 
-static void record(spmt_child *child, spmt_fate fate)
+void count_child(Counters *counters, const spmt_child *child, spmt_fate fate)
 {
-    Counters *const counters = &child->task.parent->counters;
     count(counters, COUNTER(fates) + fate, 1);
     count(counters, COUNTER(stops) + child->stop, 1);
     count(counters, COUNTER(nested_forks), child->depth > 1);
     count(counters, fate == SPMT_COMMITTED ? COUNTER(committed_ns) : COUNTER(wasted_ns),
           (uint64_t)child_time(child));
+    if (fate == SPMT_MISSPECULATED)
+        count(counters,
+              child->trail.has_mispredicted ? COUNTER(mispredictions) : COUNTER(conflicts), 1);
+}
+
+static void record(spmt_child *child, spmt_fate fate)
+{
+    count_child(&child->task.parent->counters, child, fate);
+    if (child->task.runtime->observer)
+        observe_end(child, fate);
     child->task.runtime->policy->learn(child, fate);
 }
 
@@ -56,7 +69,8 @@ void *spmt_join(spmt_parent *parent, void *frame, uint64_t result)
     if (spmt_stack_pop(stack, frame, NULL) != SPMT_POPPED_TO_JOIN)
         return NULL;
     spmt_child *const child = spmt_stack_task(spmt_stack_youngest(stack));
-    const spmt_fate fate = judge(parent, child, result);
+    child->trail.joined_at = start;
+    const spmt_fate fate = judge(child, result);
     if (fate == SPMT_COMMITTED)
         commit_memory(child);
 
@@ -99,6 +113,7 @@ static void on_release(void *task, spmt_fate fate)
         record(child, fate);
     AO_fetch_and_sub1(&child->task.parent->children);
     child_put(child);
+    CHARGE(abort, 1);
 }
 
 const spmt_stack_hooks child_hooks = {.stop = on_stop, .release = on_release};

@@ -2,6 +2,7 @@
 #ifndef LIBSPMT_PARENT_H
 #define LIBSPMT_PARENT_H
 
+#include "libspmt/observation/observer.h"
 #include "libspmt/statistics.h"
 #include "libspmt/task.h"
 
@@ -10,6 +11,8 @@ struct spmt_parent {
     void *thread;
     size_t stack_bytes;
     spmt_parent *next; /* In the runtime's list. */
+    Lane lane;
+    int64_t running_since; /* The observer's, under its lock. 0 while blocked. */
 
     _Alignas(64) volatile AO_t children; /* Forked and not yet released, at any depth. */
 

@@ -20,10 +20,19 @@ const char *spmt_status_text(spmt_status status)
     return status < sizeof texts / sizeof *texts ? texts[status] : "unknown status";
 }
 
+static bool has_good_plugins(const spmt_config *config)
+{
+    const unsigned kinds = config->predictor ? 2 * SPMT_PREDICT_PLUGIN : SPMT_PREDICT_PLUGIN;
+    return config->predictors < kinds && (!config->predictor || config->predictor->predict) &&
+           (!config->fork_policy || (config->fork_policy->choose && config->policy != SPMT_STRESS));
+}
+
 static bool is_good(const spmt_config *config)
 {
     return config && config->host.caller && config->host.run && config->policy <= SPMT_STRESS &&
-           config->workers <= SPMT_MOST_WORKERS && config->buffer_lines <= SPMT_MOST_BUFFER_LINES;
+           config->workers <= SPMT_MOST_WORKERS && config->buffer_lines <= SPMT_MOST_BUFFER_LINES &&
+           config->detail <= SPMT_TIMELINE && has_good_plugins(config) &&
+           config->refill <= (spmt_htm_available() ? SPMT_SYNC_HTM : SPMT_SYNC_LOCK);
 }
 
 static spmt_config with_defaults(spmt_config config)
@@ -44,6 +53,8 @@ static spmt_config with_defaults(spmt_config config)
         config.max_depth = UINT_MAX;
     if (!config.buffer_lines)
         config.buffer_lines = 1 << 16;
+    if (!config.predictors)
+        config.predictors = (config.predictor ? 2 * SPMT_PREDICT_PLUGIN : SPMT_PREDICT_PLUGIN) - 1;
     return config;
 }
 
@@ -68,15 +79,19 @@ spmt_status spmt_create(const spmt_config *config, spmt_runtime **created)
         return SPMT_NO_MEMORY;
 
     runtime->config = with_defaults(*config);
-    runtime->policy = policies[config->policy];
+    runtime->policy = config->fork_policy ? &plugged_policy : policies[config->policy];
     pthread_mutex_init(&runtime->parents_lock, NULL);
     pthread_mutex_init(&runtime->roots_lock, NULL);
     runtime->sites = pages_reserve(sizeof *runtime->sites);
     runtime->children = children_create_recycler(runtime);
-    if (!runtime->sites || !runtime->children || !workers_start(runtime)) {
+    runtime->observer = config->detail ? observer_create(config->detail) : NULL;
+    if (!runtime->sites || !runtime->children || (config->detail && !runtime->observer) ||
+        !workers_start(runtime)) {
         spmt_destroy(runtime);
         return SPMT_NO_MEMORY;
     }
+    runtime->sites->predictors.kinds = runtime->config.predictors;
+    runtime->sites->predictors.plugin = config->predictor;
     *created = runtime;
     return SPMT_OK;
 }
@@ -87,6 +102,7 @@ void spmt_destroy(spmt_runtime *runtime)
         return;
     workers_end(runtime);
     spmt_recycler_destroy(runtime->children);
+    observer_destroy(runtime->observer);
     pages_release(runtime->sites, sizeof *runtime->sites);
     pthread_mutex_destroy(&runtime->parents_lock);
     pthread_mutex_destroy(&runtime->roots_lock);
@@ -106,6 +122,7 @@ spmt_parent *spmt_attach(spmt_runtime *runtime, spmt_context *context, void *thr
     parent->stack_bytes = (size_t)(context->frames.limit - context->frames.base);
 
     pthread_mutex_lock(&runtime->parents_lock);
+    parent->lane = FIRST_PARENT_LANE + (Lane)runtime->attachments;
     parent->task.random = runtime->config.seed + runtime->attachments++;
     runtime->policy->attach(parent);
     parent->next = runtime->parents;
@@ -138,9 +155,13 @@ void spmt_detach(spmt_parent *parent)
 void spmt_block(spmt_parent *parent)
 {
     AO_fetch_and_sub1(&parent->task.runtime->running_parents);
+    if (parent->task.runtime->observer)
+        observe_running(parent, false);
 }
 
 void spmt_unblock(spmt_parent *parent)
 {
     AO_fetch_and_add1(&parent->task.runtime->running_parents);
+    if (parent->task.runtime->observer)
+        observe_running(parent, true);
 }

@@ -14,6 +14,7 @@ struct spmt_runtime {
     spmt_config config; /* With the defaults filled in. */
     const Policy *policy;
     Sites *sites;
+    Observer *observer; /* NULL unless more than the totals are kept. */
     spmt_recycler *children;
 
     Queue queue;

@@ -7,7 +7,6 @@
 
 typedef struct Site {
     _Alignas(64) volatile AO_t key;
-    Predictor predictor;
 
     volatile AO_t strikes; /* Recent losses; each lengthens the back-off. */
 
@@ -19,15 +18,24 @@ typedef struct Site {
     volatile AO_t retry_at;  /* No fork before this time. */
     volatile AO_t hop_level; /* For the loop whose frame ends at `loop_point`. */
     volatile AO_t loop_point;
+
+    Predictor predictor;
 } Site;
 
 enum { SITE_BITS = 14 };
 
 typedef struct Sites {
     Site table[1 << SITE_BITS];
+    Predictors predictors;
 } Sites;
 
 /* Never fails: once the table is crowded, places share a site. */
 Site *site_at(Sites *sites, const void *key);
+
+static inline Question site_question(Sites *sites, Site *site, uint64_t arguments)
+{
+    return (Question){&sites->predictors, &site->predictor, (const void *)AO_load(&site->key),
+                      arguments};
+}
 
 #endif

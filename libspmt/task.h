@@ -24,6 +24,17 @@ typedef struct ForkPoint {
  * returns false if the task may fork no lower. */
 bool fork_point_below(const Task *task, ForkPoint *point);
 
+/* Whether the point's frame has no child, and no child has returned through it. `*child` starts as
+ * the task's youngest, and follows the point down. */
+static inline bool fork_point_is_free(const Task *task, const ForkPoint *point,
+                                      const spmt_stack **child)
+{
+    const size_t height = (size_t)(point->end - task->context->frames.base);
+    while (*child && spmt_stack_floor(*child) >= height)
+        *child = spmt_stack_elder(*child);
+    return !*child || spmt_stack_fork_point(*child) < height;
+}
+
 /* Makes a child at `point`, for the caller to finish and give to fork_start(). NULL if the frame
  * has one, a limit is reached or memory is short. */
 spmt_child *fork_prepare(Task *task, const ForkPoint *point);

@@ -17,7 +17,9 @@ void workers_notify(Workers *workers)
 {
     /* Full: either we see the sleeper, or it sees the news. Pairs with sleep_until(). */
     AO_fetch_and_add1_full(&workers->news);
-    if (AO_load(&workers->sleepers)) {
+    if (is_simulated()) {
+        simulation_wake_one(workers);
+    } else if (AO_load(&workers->sleepers)) {
         pthread_mutex_lock(&workers->lock);
         pthread_cond_signal(&workers->wake);
         pthread_mutex_unlock(&workers->lock);
@@ -56,6 +58,10 @@ static int64_t ask_parents(spmt_runtime *runtime, int64_t now)
 
 static void sleep_until(Workers *workers, AO_t seen, int64_t deadline)
 {
+    if (is_simulated()) {
+        simulation_sleep(deadline);
+        return;
+    }
     const struct timespec until = {.tv_sec = deadline / SECOND, .tv_nsec = deadline % SECOND};
     pthread_mutex_lock(&workers->lock);
     AO_fetch_and_add1_full(&workers->sleepers);
@@ -109,11 +115,13 @@ static void *work(void *argument)
     if (host->start_worker && !worker)
         return NULL;
 
+    const Lane lane = (Lane)AO_fetch_and_add1(&runtime->workers.numbered);
     for (spmt_child *child; (child = wait_for_child(runtime));) {
         AO_fetch_and_add1(&runtime->workers.busy);
         if (AO_load(&runtime->workers.idle))
             workers_notify(&runtime->workers); /* Another takes over the asking. */
         do {
+            child->trail.worker = lane;
             child_run(child, worker);
         } while ((child = queue_take(&runtime->queue)));
         AO_fetch_and_sub1(&runtime->workers.busy);
@@ -135,6 +143,16 @@ static void block_asynchronous_signals(sigset_t *before)
     pthread_sigmask(SIG_BLOCK, &blocked, before);
 }
 
+static bool start_thread(spmt_runtime *runtime, pthread_t *thread)
+{
+    if (is_simulated())
+        return simulation_start(&runtime->workers, work, runtime);
+    if (pthread_create(thread, NULL, work, runtime) != 0)
+        return false;
+    pthread_setname_np(*thread, "spmt-worker");
+    return true;
+}
+
 bool workers_start(spmt_runtime *runtime)
 {
     Workers *const workers = &runtime->workers;
@@ -151,8 +169,8 @@ bool workers_start(spmt_runtime *runtime)
     sigset_t before;
     block_asynchronous_signals(&before);
     while (workers->count < runtime->config.workers &&
-           pthread_create(&workers->threads[workers->count], NULL, work, runtime) == 0)
-        pthread_setname_np(workers->threads[workers->count++], "spmt-worker");
+           start_thread(runtime, &workers->threads[workers->count]))
+        workers->count++;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return true;
 }
@@ -168,7 +186,9 @@ void workers_end(spmt_runtime *runtime)
     pthread_cond_broadcast(&workers->wake);
     pthread_mutex_unlock(&workers->lock);
 
-    for (unsigned i = 0; i < workers->count; i++)
+    if (is_simulated())
+        simulation_finish(workers);
+    for (unsigned i = 0; i < workers->count && !is_simulated(); i++)
         pthread_join(workers->threads[i], NULL);
     pthread_cond_destroy(&workers->wake);
     pthread_mutex_destroy(&workers->lock);

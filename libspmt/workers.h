@@ -16,6 +16,7 @@ typedef struct Workers {
     pthread_cond_t wake;
     pthread_t *threads;
     unsigned count;
+    volatile AO_t numbered; /* Those that have taken a lane of the timeline. */
 } Workers;
 
 /* False if memory is short. */

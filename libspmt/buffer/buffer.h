@@ -76,5 +76,7 @@ void buffer_visit(const Buffer *buffer, const spmt_root_visitor *visitor);
 bool buffer_part_is_valid(const Buffer *buffer, size_t first, size_t end);
 /* Whether a value read from memory has changed since. Memory may be changing meanwhile. */
 bool buffer_is_stale(const Buffer *buffer);
+/* The first byte that fails validation, or that makes the buffer stale. NULL if none does. */
+const void *buffer_first_conflict(const Buffer *buffer, bool skip_inherited);
 
 #endif

@@ -37,6 +37,24 @@ bool buffer_is_stale(const Buffer *buffer)
     return !lines_match(buffer, 0, SIZE_MAX, true);
 }
 
+const void *buffer_first_conflict(const Buffer *buffer, bool skip_inherited)
+{
+    for (size_t number = 1; number < buffer_count(buffer); number++) {
+        if (lines_match(buffer, number, number + 1, skip_inherited))
+            continue;
+        const spmt_line *const line = buffer_line(buffer, number);
+        const Annex *const annex = line_annex(buffer, line);
+        const char *const memory = (const char *)line->address;
+        for (size_t byte = 0; byte < SPMT_LINE_BYTES; byte++) {
+            const uint64_t bit = UINT64_C(1) << byte & ~(skip_inherited ? line->promised : 0);
+            if (!line_matches(memory, line->data, line->known & ~line->written & bit) ||
+                (line->has_annex && !line_matches(memory, annex->first, annex->saved & bit)))
+                return memory + byte;
+        }
+    }
+    return NULL;
+}
+
 bool spmt_buffer_is_valid(const spmt_buffer *buffer)
 {
     return buffer_part_is_valid((const Buffer *)buffer, 0, SIZE_MAX);

@@ -6,6 +6,8 @@
 #include <stdint.h>
 #include <time.h>
 
+#include "libspmt/simulation/simulation.h"
+
 /* Times and durations are in nanoseconds. */
 #define MICROSECOND INT64_C(1000)
 #define MILLISECOND INT64_C(1000000)
@@ -14,6 +16,8 @@
 
 static inline int64_t clock_now(void)
 {
+    if (is_simulated())
+        return simulation->now;
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return now.tv_sec * SECOND + now.tv_nsec;
@@ -29,20 +33,28 @@ static inline int64_t greater(int64_t a, int64_t b)
     return a > b ? a : b;
 }
 
-/* One turn of a spin loop. */
 #if defined(__x86_64__)
-#define spin_pause() __builtin_ia32_pause()
+#define relax_core() __builtin_ia32_pause()
 #elif defined(__aarch64__)
-#define spin_pause() __asm__ volatile("yield")
+#define relax_core() __asm__ volatile("yield")
 #else
-#define spin_pause() ((void)0)
+#define relax_core() ((void)0)
 #endif
+
+/* One turn of a spin loop. */
+static inline void spin_pause(void)
+{
+    if (is_simulated())
+        spmt_spend(100);
+    else
+        relax_core();
+}
 
 /* One turn of waiting for a thread that should be running. Soon it gives way, in case that thread
  * needs this very core. `*turns` starts at 0. */
 static inline void wait_briefly(unsigned *turns)
 {
-    if (++*turns < 1000)
+    if (++*turns < 1000 || is_simulated())
         spin_pause();
     else
         sched_yield();

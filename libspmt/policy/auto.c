@@ -22,17 +22,13 @@ static void attach(spmt_parent *parent)
     AO_store(&parent->ask_at, 0);
 }
 
-/* Passes over the frames that have a child, and those that a child has returned through. */
 static bool choose_point(const Task *task, void *frame, int64_t now, ForkPoint *chosen)
 {
     const spmt_stack *child = spmt_stack_youngest(task->stack);
     ForkPoint point = {.frame = frame};
     bool is_found = false;
     for (unsigned n = 0; n < MOST_FRAMES_WALKED && fork_point_below(task, &point); n++) {
-        const size_t height = (size_t)(point.end - task->context->frames.base);
-        while (child && spmt_stack_floor(child) >= height)
-            child = spmt_stack_elder(child);
-        if ((!child || spmt_stack_fork_point(child) < height) &&
+        if (fork_point_is_free(task, &point, &child) &&
             site_is_open(site_at(task->runtime->sites, point.site), now)) {
             *chosen = point;
             is_found = true;

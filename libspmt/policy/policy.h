@@ -18,6 +18,6 @@ typedef struct Policy {
     bool is_timed; /* Whether it needs the children's `cost`. */
 } Policy;
 
-extern const Policy auto_policy, eager_policy, stress_policy;
+extern const Policy auto_policy, eager_policy, stress_policy, plugged_policy;
 
 #endif

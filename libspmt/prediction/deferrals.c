@@ -79,9 +79,19 @@ static Step step_for(const spmt_child *child, const spmt_operation *operation)
 /* Fills in the step's guess. False if it is not to be trusted. */
 static bool guess_for(spmt_child *child, Step *step, Site *site)
 {
-    step->predictor = &site->predictor;
-    const unsigned confidence = predict(step->predictor, &step->value);
+    Deferrals *const deferrals = &child->deferrals;
+    const bool is_result = step->kind == STEP_RESULT;
+    const Question question =
+        site_question(child->task.runtime->sites, site, is_result ? deferrals->arguments : 0);
+    const unsigned confidence =
+        predict(&question, is_result ? &deferrals->foresight : NULL, &step->value);
+    step->site = site;
     return child->task.runtime->policy->trusts(child, confidence, &step->value);
+}
+
+void spmt_child_note_arguments(spmt_child *child, const void *bytes, size_t size)
+{
+    child->deferrals.arguments = hash_arguments(bytes, size);
 }
 
 uint64_t spmt_child_predict(spmt_child *child)
@@ -211,6 +221,8 @@ void deferrals_inherit(spmt_child *heir, const spmt_child *child, size_t point)
 {
     const char *const parent_base = child->task.parent->task.context->frames.base;
     Deferrals *const deferrals = &heir->deferrals;
+    if (child->deferrals.foresight.count)
+        deferrals->foresight = child->deferrals.foresight;
     deferrals->slot_count = rank_of(&child->deferrals, point);
     for (size_t i = 0; i < deferrals->slot_count; i++) {
         const size_t height = child->deferrals.slots[i].height;

@@ -4,7 +4,7 @@
 
 #include <spmt/roots.h>
 
-#include "libspmt/prediction/predictor.h"
+#include "libspmt/site.h"
 
 enum { MOST_STEPS = 1024, MOST_SLOTS = 64, MOST_CELLS = 256 };
 
@@ -27,8 +27,8 @@ typedef struct Step {
     Placeholder x_from, y_from;
     unsigned operation;
     uint64_t x, y;
-    Predictor *predictor; /* Learns the value, if set. */
-    uint64_t value;       /* The guess, until the replay. */
+    Site *site;     /* Learns the value, if set. */
+    uint64_t value; /* The guess, until the replay. */
 } Step;
 
 typedef struct DeferredSlot {
@@ -47,6 +47,8 @@ typedef struct Cell {
 typedef struct Deferrals {
     volatile AO_t step_count;
     size_t slot_count, cell_count;
+    uint64_t arguments; /* Of the call that the child was forked at: their hash, or 0. */
+    Foresight foresight;
     DeferredSlot slots[MOST_SLOTS]; /* By rising height. */
     Cell cells[MOST_CELLS];         /* Oldest first. */
     Step steps[MOST_STEPS];
@@ -56,6 +58,7 @@ static inline void deferrals_clear(Deferrals *deferrals)
 {
     AO_store(&deferrals->step_count, 0);
     deferrals->slot_count = deferrals->cell_count = 0;
+    deferrals->arguments = deferrals->foresight.count = 0;
 }
 
 /* deferrals.c: while the child runs. */
@@ -76,6 +79,9 @@ void deferrals_visit(const Deferrals *deferrals, const spmt_root_visitor *visito
 
 /* Works out every value, and changes nothing that shows. False if a guess or an operation fails. */
 bool deferrals_replay(spmt_child *child, uint64_t result);
+
+/* For a child that never ran. A site that predicts must still learn the result. */
+void deferrals_skip(const spmt_child *child, uint64_t result);
 
 /* After a replay, puts the values in the child's frames and in shared memory. */
 void deferrals_commit(spmt_child *child);

@@ -49,6 +49,22 @@ static bool evaluate(const spmt_child *child, const Step *step, uint64_t result,
     }
 }
 
+static void learn(spmt_child *child, const Step *step, uint64_t value)
+{
+    const uint64_t arguments = step->kind == STEP_RESULT ? child->deferrals.arguments : 0;
+    const Question question = site_question(child->task.runtime->sites, step->site, arguments);
+    predictor_learn(&question, &step->value, value);
+    child->trail.guesses += step->is_guessed;
+    child->trail.right_guesses += step->is_guessed && value == step->value;
+}
+
+void deferrals_skip(const spmt_child *child, uint64_t result)
+{
+    const Question question = site_question(child->task.runtime->sites, child->site, 0);
+    if (AO_load(&question.predictor->trials))
+        predictor_learn(&question, NULL, result);
+}
+
 bool deferrals_replay(spmt_child *child, uint64_t result)
 {
     Deferrals *const deferrals = &child->deferrals;
@@ -57,8 +73,8 @@ bool deferrals_replay(spmt_child *child, uint64_t result)
         uint64_t value = 0;
         if (!evaluate(child, step, result, &value))
             return false;
-        if (step->predictor)
-            predictor_learn(step->predictor, value);
+        if (step->site)
+            learn(child, step, value);
         if (step->is_guessed && value != step->value)
             return false;
         step->value = value;

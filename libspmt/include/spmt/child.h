@@ -16,9 +16,13 @@ SPMT_API spmt_buffer *spmt_child_buffer(spmt_child *child);
 /* What its parent thread gave to spmt_attach(). */
 SPMT_API void *spmt_child_thread(const spmt_child *child);
 
-/* Predicts the result of the call that the child was forked at, from that site's last value or its
- * stride. The child is aborted unless all 64 bits prove right. Call it once, first, or not at all
- * if the result is deferred or unused. */
+/* Says what the arguments were of the call that the child was forked at, so that its result can be
+ * memoized. The bytes are only hashed. Optional; call it before the next. */
+SPMT_API void spmt_child_note_arguments(spmt_child *child, const void *bytes, size_t size);
+
+/* Predicts the result of the call that the child was forked at, from the results of earlier joins
+ * at that site. The child is aborted unless all 64 bits prove right. Call it once, first, or not at
+ * all if the result is deferred or unused. */
 SPMT_API uint64_t spmt_child_predict(spmt_child *child);
 
 /* Call when spmt_child_poll_is_due(), as a parent calls spmt_poll(). It may fork a grandchild.

@@ -11,12 +11,15 @@
 #include <spmt/api.h>
 #include <spmt/context.h>
 #include <spmt/stack.h>
+#include <spmt/sync.h>
 
 SPMT_BEGIN_DECLS
 
 typedef struct spmt_runtime spmt_runtime;
 typedef struct spmt_parent spmt_parent;
 typedef struct spmt_child spmt_child;
+typedef struct spmt_predictor spmt_predictor; /* These two are in <spmt/plugins.h>. */
+typedef struct spmt_fork_policy spmt_fork_policy;
 
 typedef enum spmt_status {
     SPMT_OK,
@@ -68,6 +71,14 @@ typedef struct spmt_host {
     void *(*start_worker)(void *context);
     void (*end_worker)(void *worker, void *context);
 
+    /* Name things for <spmt/statistics.h>, in UTF-8, as snprintf() would; `name` starts out as the
+     * address in hexadecimal. The first names the call that `frame` is making, on the thread that
+     * owns the stack. The second names a byte that a child read too early, on its parent's thread,
+     * while the child is still among the roots. Both optional. */
+    void (*name_site)(const void *frame, const void *callee, char *name, size_t size,
+                      void *context);
+    void (*name_address)(const void *address, char *name, size_t size, void *context);
+
     void *context;
     void *reserved[4]; /* Room for later releases. Leave it zero. */
 } spmt_host;
@@ -77,6 +88,9 @@ typedef enum spmt_policy {
     SPMT_EAGER,  /* Fork at every call, as far as the limits allow. */
     SPMT_STRESS, /* Fork, delay, mispredict and abort at random, to find faults. */
 } spmt_policy;
+
+/* What a runtime keeps for <spmt/statistics.h>. Each includes those before it. */
+typedef enum spmt_detail { SPMT_TOTALS, SPMT_SITES, SPMT_TIMELINE } spmt_detail;
 
 enum { SPMT_MOST_WORKERS = 1024, SPMT_MOST_BUFFER_LINES = 1 << 24 };
 
@@ -93,7 +107,15 @@ typedef struct spmt_config {
     unsigned max_depth;  /* Generations not yet committed; 1 forbids in-order nesting. No limit. */
     size_t buffer_lines; /* In each child's buffer. 65,536. */
     uint64_t seed;       /* For SPMT_STRESS. */
-    void *reserved[8];   /* Room for later releases. Leave it zero. */
+    spmt_sync refill;    /* How a thread swaps blocks of recycled children with the pool. */
+    spmt_detail detail;
+
+    /* See <spmt/plugins.h>. What these point to must outlive the runtime. */
+    unsigned predictors; /* The kinds to choose among. All. */
+    const spmt_predictor *predictor;
+    const spmt_fork_policy *fork_policy;
+
+    void *reserved[8]; /* Room for later releases. Leave it zero. */
 } spmt_config;
 
 /* Starts the workers; if the system refuses some, the runtime does without them. */

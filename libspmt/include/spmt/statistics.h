@@ -1,4 +1,5 @@
-/* What a runtime has done so far. Safe from any thread. */
+/* What a runtime has done so far. Safe from any thread. docs/observing.md has the files' formats.
+ */
 #ifndef SPMT_STATISTICS_H
 #define SPMT_STATISTICS_H
 
@@ -16,7 +17,7 @@ typedef struct spmt_statistics {
     uint64_t mispredictions; /* Those in which a prediction or a guess was wrong. */
     uint64_t committed_ns;   /* The workers' time in children that were committed. */
     uint64_t wasted_ns;      /* And in those that were aborted. */
-    uint64_t parent_ns;      /* The parents' time in polls and joins, under SPMT_AUTO. */
+    uint64_t parent_ns;      /* The parents' time in polls and joins, where it is measured. */
     uint64_t fates[16];      /* By spmt_fate. */
     uint64_t stops[32];      /* By spmt_stop; a child that never ran counts as SPMT_GO_ON. */
     uint64_t reserved[16];
@@ -25,8 +26,17 @@ typedef struct spmt_statistics {
 /* A NULL runtime gives zeros. */
 SPMT_API void spmt_get_statistics(spmt_runtime *runtime, spmt_statistics *statistics);
 
-/* Writes and flushes one JSON object. docs/runtime.md has its format. */
+/* These three write a whole file and flush it. Each holds what spmt_config's `detail` kept, and for
+ * a NULL runtime, nothing. Parents may have to wait meanwhile. */
+
+/* One JSON object. */
 SPMT_API spmt_status spmt_write_statistics(spmt_runtime *runtime, FILE *file);
+
+/* The timeline, in Chrome's trace event format. `title` names the run, in UTF-8. */
+SPMT_API spmt_status spmt_write_trace(spmt_runtime *runtime, const char *title, FILE *file);
+
+/* One HTML page that needs no other file. */
+SPMT_API spmt_status spmt_write_report(spmt_runtime *runtime, const char *title, FILE *file);
 
 SPMT_END_DECLS
 

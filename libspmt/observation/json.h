@@ -1,0 +1,20 @@
+/* What the statistics, the trace and the report share in writing JSON. */
+#ifndef LIBSPMT_OBSERVATION_JSON_H
+#define LIBSPMT_OBSERVATION_JSON_H
+
+#include <spmt/statistics.h>
+
+extern const char *const fate_names[SPMT_FATE_COUNT];
+extern const char *const stop_names[SPMT_STOP_COUNT];
+
+/* Writes any bytes as a string of ASCII, which is also safe within a page's script element. It
+ * reads UTF-8, and Java's variant of it; other bytes become U+FFFD. */
+void json_write_string(FILE *file, const char *text);
+
+/* Flushes the file, and says whether all of it was written. */
+spmt_status json_finish(FILE *file);
+
+/* statistics.c: the statistics file's object. Observation must be paused. */
+void json_write_statistics(FILE *file, const spmt_runtime *runtime);
+
+#endif

@@ -1,0 +1,87 @@
+/* What a runtime keeps beyond its totals, if it is asked to: a record for each fork site, and a
+ * timeline. A runtime that is not asked has no observer, and calls nothing here. */
+#ifndef LIBSPMT_OBSERVATION_OBSERVER_H
+#define LIBSPMT_OBSERVATION_OBSERVER_H
+
+#include <pthread.h>
+
+#include "libspmt/statistics.h"
+#include "libspmt/task.h"
+
+enum { NAME_BYTES = 256, MOST_CULPRITS = 4, MOST_SPANS = 1 << 16 };
+
+/* A place in memory that was read too early. */
+typedef struct Culprit {
+    char name[NAME_BYTES];
+    uint64_t conflicts;
+} Culprit;
+
+typedef struct SiteRecord {
+    char name[NAME_BYTES];
+    const Site *site;
+    Counters counters;
+    uint64_t guesses, right_guesses;
+    Culprit culprits[MOST_CULPRITS];
+} SiteRecord;
+
+/* A line of the timeline: a worker's number, or FIRST_PARENT_LANE plus a parent's. */
+typedef unsigned Lane;
+enum { FIRST_PARENT_LANE = SPMT_MOST_WORKERS };
+
+/* What a child gathers for the observer. Without one, only the last member counts. */
+typedef struct Trail {
+    SiteRecord *record;
+    int64_t forked_at, joined_at; /* The latter is 0 if its parent never came to it. */
+    Lane forker, worker;
+    unsigned guesses, right_guesses;
+    bool has_mispredicted; /* If it was misspeculated: not for a conflict. */
+} Trail;
+
+/* A child's life; or with no record in its trail, a time in which a parent did not block. */
+typedef struct Span {
+    Trail trail;
+    int64_t started_at, stopped_at; /* Both 0 if it never ran. */
+    int64_t ended_at;
+    Lane parent;
+    spmt_fate fate;
+    spmt_stop stop;
+} Span;
+
+typedef struct Observer {
+    pthread_mutex_t lock; /* Guards all but a load from `record_of`. Take it after any other. */
+    int64_t began_at;
+    bool has_timeline;
+
+    size_t record_count;
+    volatile AO_t record_of[1 << SITE_BITS]; /* By a site's place in its table. */
+    SiteRecord records[1 << SITE_BITS];
+
+    /* A full timeline sheds its shortest spans, so that it always covers the whole run. */
+    size_t span_count;
+    uint64_t spans_shed;
+    int64_t shortest_span;
+    Span spans[MOST_SPANS];
+} Observer;
+
+/* NULL if memory is short. */
+Observer *observer_create(spmt_detail detail);
+/* Accepts NULL. */
+void observer_destroy(Observer *observer);
+
+/* On the forker's thread, before the child is queued. `forker` is NULL for a parent. */
+void observe_fork(spmt_child *child, const spmt_child *forker, const ForkPoint *point);
+/* On the parent's thread, while memory is still as the child was judged by. */
+void observe_end(const spmt_child *child, spmt_fate fate);
+
+/* When a parent attaches or unblocks, and when it blocks or detaches. */
+void observe_running(spmt_parent *parent, bool is_running);
+
+/* Hold the runtime's parents and the observer still, while a file is written. Both accept NULL. */
+void observation_pause(spmt_runtime *runtime);
+void observation_resume(spmt_runtime *runtime);
+
+/* While paused: visits the timeline, with the spans of the parents that are still running. */
+void observation_visit_spans(const spmt_runtime *runtime, void (*visit)(const Span *, void *),
+                             void *context);
+
+#endif
