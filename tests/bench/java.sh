@@ -1,0 +1,59 @@
+#!/usr/bin/env bash
+# Times Java programs as whole processes: without speculation, with it, and on the JDK's own VM.
+# docs/performance.md gives the method.
+set -euo pipefail
+
+usage() {
+    echo "usage: ./run bench java [--rounds=N] [--brief] [--spmt-OPTION...] [PROGRAM...|styles]" >&2
+    exit 2
+}
+
+here=$(dirname "$0")
+# shellcheck source=tests/bench/programs.sh
+. "$here/programs.sh" "$1"
+shift
+
+rounds=11 brief=false options=() programs=()
+for argument in "$@"; do
+    case $argument in
+    --rounds=*) rounds=${argument#*=} ;;
+    --brief) brief=true ;;
+    --spmt-*) options+=("$argument") ;;
+    styles) mapfile -t -O "${#programs[@]}" programs < <(programs_in styles) ;;
+    *) [[ -n $(source_of "$argument") ]] && programs+=("$argument") || usage ;;
+    esac
+done
+[[ $rounds =~ ^[1-9][0-9]*$ ]] || usage
+((${#programs[@]} > 0)) || mapfile -t programs < <(programs_in programs)
+compile "${programs[@]}"
+
+# Adds a line to the samples: the program, the way that it ran, seconds, CPU seconds and peak KiB.
+sample() {
+    local way=$1 start
+    shift
+    start=$EPOCHREALTIME
+    command time -o "$scratch/usage" -f '%U %S %M' "$@" >"$scratch/$way.out"
+    echo "$program $way $start $EPOCHREALTIME $(<"$scratch/usage")" >>"$scratch/samples"
+}
+
+require_same_output() {
+    cmp -s "$scratch/off.out" "$scratch/$1.out" || fail "$program printed something else under $1"
+}
+
+for program in "${programs[@]}"; do
+    echo "bench: $program" >&2
+    alone=("$vm" --spmt=off -cp "$classpath" "$program")
+    for ((round = 0; round < rounds; round++)); do
+        sample off "${alone[@]}"
+        sample auto "$vm" --spmt-stats="$scratch/stats" "${options[@]}" -cp "$classpath" "$program"
+        require_same_output auto
+        echo "$program parent $(statistic parent_ns)" >>"$scratch/samples"
+        if ! $brief; then
+            sample twice bash -c '"$@" & "$@"; wait $!' - "${alone[@]}"
+            sample xint "$java" -Xint -cp "$classpath" "$program"
+            require_same_output xint
+            sample jit "$java" -cp "$classpath" "$program"
+        fi
+    done
+done
+awk -f "$here/java.awk" "$scratch/samples"
