@@ -82,7 +82,7 @@ bench_string() {
 
 bench_zone() {
     echo "== Zones: time with small zones, relative to zones that never refill"
-    "$programs/zones" $((rounds * 10))
+    "$programs/zones" $((rounds * 5))
 }
 
 bench_heap() {

@@ -5,6 +5,7 @@
 
 #include <atomic_ops.h>
 #include <sched.h>
+#include <stdbool.h>
 
 enum { RING_SLOTS = 512, RING_BATCH = 64 };
 
@@ -14,10 +15,23 @@ struct ring {
     _Alignas(128) void *slots[RING_SLOTS];
 };
 
+/* Binds the calling thread to the first or the last CPU of `allowed`. Two threads that shared a
+ * CPU would measure the scheduler. */
+static inline void ring_take_side(const cpu_set_t *allowed, bool first)
+{
+    int cpu = first ? 0 : CPU_SETSIZE - 1;
+    while (!CPU_ISSET(cpu, allowed))
+        cpu += first ? 1 : -1;
+    cpu_set_t own;
+    CPU_ZERO(&own);
+    CPU_SET(cpu, &own);
+    sched_setaffinity(0, sizeof own, &own);
+}
+
 static inline void ring_wait(const volatile AO_t *counter, AO_t least)
 {
     for (unsigned spins = 1; AO_load_acquire(counter) < least; spins++)
-        if (spins % 4096 == 0)
+        if (spins % 65536 == 0)
             sched_yield();
 }
 

@@ -55,6 +55,9 @@ static void larson(void)
 static void *produce_or_consume(void *thread)
 {
     static struct ring ring;
+    cpu_set_t allowed;
+    sched_getaffinity(0, sizeof allowed, &allowed);
+    ring_take_side(&allowed, thread == 0);
     uint64_t seed = 1;
     for (AO_t i = 0; i < 1 << 22; i++) {
         if (thread == 0) {

@@ -54,6 +54,7 @@ static spmt_recycler *recycler;
 static size_t flat_bytes = sizeof(struct tree);
 static long count;
 static struct ring ring;
+static cpu_set_t allowed;
 
 static inline struct tree *get(long serial)
 {
@@ -89,6 +90,7 @@ static void alone(void)
 
 static void *consume(void *unused)
 {
+    ring_take_side(&allowed, false);
     for (long i = 0; i < count; i++)
         put(ring_receive(&ring, i), i);
     return unused;
@@ -98,8 +100,10 @@ static void handoff(void)
 {
     pthread_t consumer;
     ring = (struct ring){0};
+    sched_setaffinity(0, sizeof allowed, &allowed);
     if (pthread_create(&consumer, NULL, consume, NULL) != 0)
         abort();
+    ring_take_side(&allowed, true);
     for (long i = 0; i < count; i++)
         ring_send(&ring, i, get(i));
     pthread_join(consumer, NULL);
@@ -119,15 +123,19 @@ int main(int argc, char **argv)
     recycler = spmt_recycler_create(
         &(spmt_recycler_config){.create = create, .reset = reset, .destroy = destroy});
 
-    /* Each run is twice the last, until one is long enough. The shorter ones warm up. */
-    double elapsed = 0;
-    for (count = 2048; elapsed < 0.03;) {
-        count *= 2;
-        const double start = seconds();
-        (strcmp(argv[2], "handoff") == 0 ? handoff : alone)();
-        elapsed = seconds() - start;
+    void (*const run)(void) = strcmp(argv[2], "handoff") == 0 ? handoff : alone;
+    sched_getaffinity(0, sizeof allowed, &allowed);
+    count = 2 * RING_SLOTS;
+    run(); /* to warm up */
+
+    /* Runs double in length until they add up to enough. */
+    const double start = seconds();
+    long total = 0;
+    for (; seconds() - start < 0.04; count *= 2) {
+        run();
+        total += count;
     }
-    printf("%.2f\n", 1e9 * elapsed / (double)count);
+    printf("%.2f\n", 1e9 * (seconds() - start) / (double)total);
     spmt_recycler_destroy(recycler);
     return 0;
 }
