@@ -9,7 +9,7 @@ enum {
     /* Aborts for refills that are this many commits apart are too frequent, or needlessly rare. */
     FEW_COMMITS = 64,
     MANY_COMMITS = 1024,
-    MAX_REGION_SHARE = 32, /* frequent aborts grow a zone to no more than this part of the region */
+    DEFAULT_REGION_SHARE = 32,
 };
 
 /* A block's link while no open transaction has allocated it. No place is this high. */
@@ -33,7 +33,7 @@ struct spmt_zone {
     spmt_region *region;
     spmt_transaction_hooks hooks;
     units own_place;
-    units initial;
+    units initial, growth_limit;
     units usual;   /* the least that a refill takes: `initial`, unless aborts have raised it */
     units granted; /* what the last refill asked for */
     size_t refills;
@@ -102,7 +102,7 @@ static void abort_for_refill(spmt_zone *zone, units size)
 /* A zone that lasts only a few transactions would make most of them run twice. */
 static void adapt_usual_size(spmt_zone *zone)
 {
-    if (zone->commits < FEW_COMMITS && zone->usual <= zone->region->end / MAX_REGION_SHARE / 2)
+    if (zone->commits < FEW_COMMITS && zone->usual <= zone->growth_limit / 2)
         zone->usual *= 2;
     else if (zone->commits > MANY_COMMITS && zone->usual > zone->initial)
         zone->usual /= 2;
@@ -266,6 +266,14 @@ void spmt_zone_aborted(spmt_zone *zone, unsigned code)
 
 /* Opening and closing. */
 
+static units growth_limit(const spmt_region *region, const spmt_zone_config *config)
+{
+    if (!config || !config->growth_limit)
+        return region->end / DEFAULT_REGION_SHARE;
+    const size_t limit = config->growth_limit / UNIT_BYTES;
+    return limit < region->end ? limit : region->end;
+}
+
 spmt_zone *spmt_zone_open(spmt_region *region, const spmt_zone_config *config)
 {
     const size_t bytes = config && config->bytes ? config->bytes : DEFAULT_ZONE_BYTES;
@@ -283,6 +291,7 @@ spmt_zone *spmt_zone_open(spmt_region *region, const spmt_zone_config *config)
         .region = region,
         .hooks = hooks.active ? hooks : spmt_zone_hardware_hooks(),
         .own_place = place,
+        .growth_limit = growth_limit(region, config),
         .commits = FEW_COMMITS,
         .initial = (bytes + UNIT_BYTES - 1) / UNIT_BYTES,
     };

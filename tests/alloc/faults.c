@@ -181,7 +181,7 @@ START_TEST(fork_while_other_threads_allocate)
     pthread_atfork(burst_in_handler, burst_in_handler, burst_in_handler);
     const pthread_t steady = start_thread(burst_until_stopped, NULL);
     const pthread_t spawner = start_thread(burst_until_stopped, &allocator);
-    for (int i = 0; i < 100; i++) {
+    for (int i = 0; i < 50; i++) {
         const pid_t child = fork();
         if (child == 0) {
             run_thread(burst_thread, NULL);

@@ -201,6 +201,21 @@ START_TEST(zone_grows_while_successive_transactions_abort)
 }
 END_TEST
 
+START_TEST(growth_stops_at_its_limit)
+{
+    open_region(
+        sizeof memory - 3,
+        &(spmt_zone_config){.bytes = INITIAL, .growth_limit = 1024, .hooks = scripted.hooks});
+    size_t most = 0;
+    for (int i = 0; i < 1000; i++) {
+        try_allocating(2);
+        if (count(SPMT_ZONE_FREE_BYTES) > most)
+            most = count(SPMT_ZONE_FREE_BYTES);
+    }
+    ck_assert_uint_eq(most, 1024);
+}
+END_TEST
+
 START_TEST(transaction_larger_than_the_region_gets_enomem)
 {
     do
@@ -389,6 +404,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, refill_inside_a_transaction_aborts_it_and_runs_outside);
     tcase_add_test(tests, zone_doubles_while_one_transaction_keeps_aborting);
     tcase_add_test(tests, zone_grows_while_successive_transactions_abort);
+    tcase_add_test(tests, growth_stops_at_its_limit);
     tcase_add_test(tests, transaction_larger_than_the_region_gets_enomem);
     /* The loop's index is the seed. */
     tcase_add_loop_test(tests, random_transactions_lose_and_corrupt_nothing, 1, 4);

@@ -38,7 +38,10 @@ typedef struct spmt_transaction_hooks {
 
 /* Zero means the default. */
 typedef struct spmt_zone_config {
-    size_t bytes;                 /* the initial size; the default is 1,024 */
+    size_t bytes; /* the initial size; the default is 1,024 */
+    /* The zone doubles while successive transactions abort for refills, but not past this. The
+     * default is a thirty-second of the region. One transaction that needs more still gets it. */
+    size_t growth_limit;
     spmt_transaction_hooks hooks; /* the default is the CPU's transactions */
     void *reserved[4];            /* room for later releases; leave it zero */
 } spmt_zone_config;
