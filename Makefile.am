@@ -62,6 +62,8 @@ include tests/stackmodel/Makefile.inc
 
 # include tests/jvm-shim/Makefile.inc
 
+include tests/embedding/Makefile.inc
+
 include tests/java/Makefile.inc
 
 # include tests/bench/Makefile.inc

@@ -2,6 +2,7 @@ lib_LTLIBRARIES += libspmt-jvm.la
 pkgconfig_DATA += jvm-shim/spmt-jvm.pc
 spmtinclude_HEADERS += \
     jvm-shim/include/spmt/jvm.h \
+    jvm-shim/include/spmt/jvm_check.h \
     jvm-shim/include/spmt/jvm_child.h \
     jvm-shim/include/spmt/jvm_deferred.h \
     jvm-shim/include/spmt/jvm_operations.h \
@@ -9,6 +10,9 @@ spmtinclude_HEADERS += \
     jvm-shim/include/spmt/jvm_types.h
 
 libspmt_jvm_la_SOURCES = \
+    jvm-shim/check/check.c \
+    jvm-shim/check/watch.c \
+    jvm-shim/check/watch.h \
     jvm-shim/deferred.c \
     jvm-shim/descriptor.c \
     jvm-shim/heap.c \

@@ -66,7 +66,7 @@ SPMT_JVM_INLINE bool spmt_jvm_store(spmt_jvm_child *child, const spmt_jvm_owner 
         spmt_poke(address, spmt_jvm_width(type), bits);
         return true;
     }
-    return (type != SPMT_JVM_REFERENCE || child->may_publish) &&
+    return (!spmt_jvm_is_reference(type) || child->may_publish) &&
            spmt_buffer_store(child->buffer, address, spmt_jvm_width(type),
                              type == SPMT_JVM_REFERENCE, bits);
 }

@@ -21,7 +21,11 @@ SPMT_BEGIN_DECLS
     X(REFERENCE, uint64_t, true)
 
 #define SPMT_JVM_NAME(name, type, is_reference) SPMT_JVM_##name,
-typedef enum spmt_jvm_type { SPMT_JVM_TYPES(SPMT_JVM_NAME) } spmt_jvm_type;
+typedef enum spmt_jvm_type {
+    SPMT_JVM_TYPES(SPMT_JVM_NAME)
+    /* A compressed reference, of 4 bytes. <spmt/roots.h> does not visit these. */
+    SPMT_JVM_NARROW_REFERENCE
+} spmt_jvm_type;
 #undef SPMT_JVM_NAME
 
 /* From a descriptor's first letter. */
@@ -49,9 +53,14 @@ static inline spmt_jvm_type spmt_jvm_type_of(char letter)
 static inline size_t spmt_jvm_width(spmt_jvm_type type)
 {
 #define SPMT_JVM_WIDTH(name, type, is_reference) sizeof(type),
-    static const uint8_t widths[] = {SPMT_JVM_TYPES(SPMT_JVM_WIDTH)};
+    static const uint8_t widths[] = {SPMT_JVM_TYPES(SPMT_JVM_WIDTH) sizeof(uint32_t)};
 #undef SPMT_JVM_WIDTH
     return widths[type];
+}
+
+static inline bool spmt_jvm_is_reference(spmt_jvm_type type)
+{
+    return type >= SPMT_JVM_REFERENCE;
 }
 
 /* From the bytes loaded to the value on the operand stack. */

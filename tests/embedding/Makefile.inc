@@ -1,0 +1,2 @@
+TESTS += tests/embedding/example.sh
+EXTRA_DIST += tests/embedding/example.sh
