@@ -67,18 +67,14 @@ bool spmt_jvm_guess_int(spmt_jvm_child *child, void *slot, const void *site)
     return true;
 }
 
-bool spmt_jvm_defer_store(spmt_jvm_child *child, const void *object, spmt_jvm_owner *owner,
-                          void *address, spmt_jvm_type type, const void *from)
+bool spmt_jvm_defer_store(spmt_jvm_child *child, spmt_jvm_owner *owner, void *address,
+                          spmt_jvm_type type, const void *from)
 {
     if (spmt_jvm_is_reference(type) && !child->may_publish)
         return false;
-    /* Only the buffer can tell a later load that the value is missing. The child may drop the
-     * object, but the commit will still write to it. */
-    if (spmt_jvm_is_private(child, owner)) {
-        if (!spmt_keep_alive(child->task, object))
-            return false;
+    /* Only the buffer can tell a later load that the value is missing. */
+    if (spmt_jvm_is_private(child, owner))
         *owner = 0;
-    }
     return spmt_defer_store(child->task, address, spmt_jvm_width(type), from);
 }
 

@@ -20,6 +20,8 @@ libspmt_la_SOURCES = \
     libspmt/child.h \
     libspmt/fork.c \
     libspmt/handshake.c \
+    libspmt/hops.c \
+    libspmt/hops.h \
     libspmt/join.c \
     libspmt/observation/json.c \
     libspmt/observation/json.h \

@@ -53,7 +53,7 @@ static void reset_tree(void *tree, void *context)
     const spmt_runtime *const runtime = context;
     spmt_child *const child = tree;
     child->buffer->limit = runtime->config.buffer_lines;
-    child->hops = 0;
+    child->has_hops = false;
     child->is_settled = false;
     child->cost = child->started_at = child->stopped_at = 0;
     child->stop = SPMT_GO_ON;
@@ -182,7 +182,9 @@ void spmt_visit_roots(spmt_runtime *runtime, const spmt_root_visitor *visitor)
         const spmt_frames *const frames = &child->context.frames;
         visitor->frames(frames->base + spmt_stack_floor(child->task.stack), frames->top,
                         visitor->context);
-        buffer_visit(child->buffer, visitor);
+        if (child->has_hops)
+            hops_visit(&child->hops, visitor);
+        buffer_visit(child->buffer, child_is_scouting(child), visitor);
         deferrals_visit(&child->deferrals, visitor);
     }
 }

@@ -5,6 +5,7 @@
 #include <spmt/recycler.h>
 
 #include "libspmt/buffer/buffer.h"
+#include "libspmt/hops.h"
 #include "libspmt/observation/observer.h"
 #include "libspmt/prediction/deferrals.h"
 #include "libspmt/task.h"
@@ -25,10 +26,10 @@ struct spmt_child {
     Buffer *buffer;
     Site *site;
     const void *site_key;
-    void *frame;     /* Its top frame, while it does not run. */
-    unsigned depth;  /* Of in-order nesting when it was forked; 1 under a parent. */
-    unsigned hops;   /* The auto policy's: the calls of its loop to leave to the parent. */
-    bool is_settled; /* And whether its gain or loss has been learned from. */
+    void *frame;    /* Its top frame, while it does not run. */
+    unsigned depth; /* Of in-order nesting when it was forked; 1 under a parent. */
+    bool has_hops;
+    bool is_settled; /* The auto policy's: whether its gain or loss has been learned from. */
     int64_t cost;    /* The parent's time spent on it. */
     spmt_stop stop;  /* SPMT_GO_ON if it never ran. */
     int64_t started_at, stopped_at;
@@ -53,7 +54,13 @@ struct spmt_child {
     _Alignas(64) spmt_context context;
     int64_t next_check; /* The auto policy's: when to look for a conflict. */
     Deferrals deferrals;
+    Hops hops; /* If it has any. */
 };
+
+static inline bool child_is_scouting(const spmt_child *child)
+{
+    return child->has_hops && AO_load(&child->hops.is_scouting);
+}
 
 /* How long it ran; it must be stopped. */
 static inline int64_t child_time(const spmt_child *child)

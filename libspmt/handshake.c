@@ -31,12 +31,16 @@ static void validate_shares(spmt_child *child)
 void child_run(spmt_child *child, void *worker)
 {
     const spmt_host *const host = &child->task.runtime->config.host;
+    spmt_stop stop;
     if (!buffer_count(child->buffer))
         spmt_buffer_clear(&child->buffer->open);
     CHARGE(start, 1);
-    child->context.fuel = FUEL;
     child->next_check = child->started_at = clock_now();
-    child->stop = host->run(child, &child->frame, worker, host->context);
+    do {
+        child->context.fuel = FUEL;
+        stop = host->run(child, &child->frame, worker, host->context);
+    } while (hops_go_on(child));
+    child->stop = stop;
     child->stopped_at = clock_now();
 
     /* Acquire: the parent's last writes. Release: all that the child did. Both pair with
@@ -55,6 +59,8 @@ spmt_stop spmt_child_poll(spmt_child *child, void *frame, bool is_on_entry)
     const bool is_periodic = child->context.fuel < 0;
     if (is_periodic)
         child->context.fuel = FUEL;
+    if (child_is_scouting(child))
+        return hops_poll(child, frame, is_on_entry, is_periodic);
     return child->task.runtime->policy->poll_child(child, frame, is_on_entry, is_periodic);
 }
 

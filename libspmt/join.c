@@ -12,16 +12,16 @@ static int64_t stopwatch(const spmt_runtime *runtime)
 static spmt_fate judge(spmt_child *child, uint64_t result)
 {
     const bool reads_hold = child_stop_and_validate(child);
-    if (child->stop == SPMT_GO_ON) {
+    if (child->stop == SPMT_GO_ON || child_is_scouting(child)) {
         deferrals_skip(child, result);
-        return SPMT_DISMISSED; /* It never ran. */
+        return SPMT_DISMISSED; /* It has done no work. */
     }
     CHARGE(join, 1);
     CHARGE(line, buffer_count(child->buffer) - 1);
     const bool guesses_hold = deferrals_replay(child, result);
-    if (reads_hold && guesses_hold)
+    if (reads_hold && guesses_hold && (!child->has_hops || hops_have_landed(child)))
         return SPMT_COMMITTED;
-    child->trail.has_mispredicted = !guesses_hold;
+    child->trail.has_mispredicted = reads_hold || !guesses_hold;
     return SPMT_MISSPECULATED;
 }
 
@@ -33,7 +33,8 @@ static void adopt_grandchildren(const spmt_child *child)
     }
 }
 
-/* The parent's frames are still as at the fork, and keep alive the objects that this writes to. */
+/* The parent's frames are still as the child found them, and keep alive the objects that this
+ * writes to. */
 static void commit_memory(spmt_child *child)
 {
     AO_nop_write(); /* Other threads must see the child's own objects before references to them. */
@@ -62,13 +63,28 @@ static void record(spmt_child *child, spmt_fate fate)
     child->task.runtime->policy->learn(child, fate);
 }
 
+/* A child with hops stays attached while its parent runs in its frame, and so may leave that. */
+static void abort_if_left(spmt_parent *parent, const char *frame, spmt_fate cause)
+{
+    spmt_stack *const stack = parent->task.stack;
+    const size_t height = (size_t)(frame - parent->task.context->frames.base);
+    while (spmt_stack_youngest(stack) && spmt_stack_fork_point(spmt_stack_youngest(stack)) > height)
+        spmt_stack_abort(stack, spmt_stack_youngest(stack), cause);
+}
+
 void *spmt_join(spmt_parent *parent, void *frame, uint64_t result)
 {
-    const int64_t start = stopwatch(parent->task.runtime);
     spmt_stack *const stack = parent->task.stack;
+    abort_if_left(parent, frame, SPMT_DISMISSED);
     if (spmt_stack_pop(stack, frame, NULL) != SPMT_POPPED_TO_JOIN)
         return NULL;
     spmt_child *const child = spmt_stack_task(spmt_stack_youngest(stack));
+    if (child->has_hops && hops_pass(child, frame)) {
+        deferrals_skip(child, result);
+        return NULL;
+    }
+
+    const int64_t start = stopwatch(parent->task.runtime);
     child->trail.joined_at = start;
     const spmt_fate fate = judge(child, result);
     if (fate == SPMT_COMMITTED)
@@ -90,6 +106,7 @@ void *spmt_join(spmt_parent *parent, void *frame, uint64_t result)
 
 void spmt_unwind(spmt_parent *parent, void *frame)
 {
+    abort_if_left(parent, frame, SPMT_UNWOUND);
     spmt_stack_unwind(parent->task.stack, frame);
 }
 

@@ -22,7 +22,6 @@ struct spmt_parent {
     /* The rest is written by its own thread alone. */
     _Alignas(64) Counters counters;
     int64_t patience; /* The auto policy's: how long workers wait between askings. */
-    int64_t hop_cost; /* And the time spent joining hops, not yet set against a gain. */
 };
 
 #endif

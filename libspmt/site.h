@@ -10,6 +10,8 @@ typedef struct Site {
 
     volatile AO_t strikes; /* Recent losses; each lengthens the back-off. */
 
+    volatile AO_t doubtful_words; /* Those of the frame that hops have got wrong. */
+
     /* The eager policy's. */
     volatile AO_t calls_to_skip;
 

@@ -7,7 +7,7 @@
 #include "libspmt/platform/pages.h"
 
 /* The index starts small, since most children touch little, and grows to stay half empty. */
-enum { FIRST_SLOTS = 256, INDEX_GROWTH = 4 };
+enum { FIRST_SLOTS = 256, INDEX_GROWTH = 8 };
 
 /* No access comes within a line of this, the top of the address space. */
 #define NO_ADDRESS (UINTPTR_MAX - SPMT_LINE_BYTES + 1)
@@ -20,31 +20,46 @@ static size_t most_slots(size_t lines)
     return slots;
 }
 
-/* The three arrays follow one another. */
-static size_t reserved_bytes(size_t lines)
+static size_t line_bytes(const Buffer *buffer)
 {
-    return (lines + 1) * (sizeof(spmt_line) + sizeof(Annex)) + most_slots(lines) * sizeof(uint32_t);
+    return (buffer->capacity + 1) * sizeof(spmt_line);
+}
+
+static size_t annex_bytes(const Buffer *buffer)
+{
+    return (buffer->capacity + 1) * sizeof(Annex);
+}
+
+static size_t index_bytes(const Buffer *buffer)
+{
+    return most_slots(buffer->capacity) * sizeof(uint32_t);
 }
 
 spmt_buffer *spmt_buffer_create(size_t lines)
 {
     Buffer *const buffer = lines <= SPMT_MOST_BUFFER_LINES ? malloc(sizeof *buffer) : NULL;
-    char *const pages = buffer ? pages_reserve(reserved_bytes(lines)) : NULL;
-    if (!pages) {
-        free(buffer);
+    if (!buffer)
+        return NULL;
+    *buffer = (Buffer){.capacity = lines, .limit = lines};
+    buffer->open.lines = pages_reserve_for_growth(line_bytes(buffer));
+    buffer->annexes = pages_reserve_for_growth(annex_bytes(buffer));
+    buffer->open.index = pages_reserve(index_bytes(buffer));
+    if (!buffer->open.lines || !buffer->annexes || !buffer->open.index) {
+        spmt_buffer_destroy(&buffer->open);
         return NULL;
     }
-    *buffer = (Buffer){.open.lines = pages, .capacity = lines, .limit = lines};
-    buffer->annexes = (Annex *)buffer_line(buffer, lines + 1);
-    buffer->open.index = (uint32_t *)(buffer->annexes + lines + 1);
     spmt_buffer_clear(&buffer->open);
     return &buffer->open;
 }
 
-void spmt_buffer_destroy(spmt_buffer *buffer)
+void spmt_buffer_destroy(spmt_buffer *open)
 {
-    if (buffer)
-        pages_release(buffer->lines, reserved_bytes(buffer_of(buffer)->capacity));
+    Buffer *const buffer = buffer_of(open);
+    if (!buffer)
+        return;
+    pages_release(open->lines, line_bytes(buffer));
+    pages_release(buffer->annexes, annex_bytes(buffer));
+    pages_release(open->index, index_bytes(buffer));
     free(buffer);
 }
 
@@ -77,7 +92,8 @@ size_t buffer_resident_bytes(const Buffer *buffer)
 
 void buffer_discard(Buffer *buffer)
 {
-    pages_discard(buffer->open.lines, reserved_bytes(buffer->capacity));
+    pages_discard(buffer->open.lines, line_bytes(buffer));
+    pages_discard(buffer->annexes, annex_bytes(buffer));
     buffer->most_used = 0;
 }
 
@@ -108,6 +124,7 @@ static inline spmt_line *add_line(Buffer *buffer, uintptr_t address)
     if (2 * count > buffer->open.index_mask + 1)
         grow_index(buffer);
     spmt_line *const line = buffer_line(buffer, count);
+    __builtin_prefetch(line + PREFETCH_DISTANCE, 1);
     memset(line, 0, offsetof(spmt_line, data));
     line->address = address;
     put_first(buffer, line);
@@ -142,6 +159,11 @@ static inline spmt_line *line_at(Buffer *buffer, const void *byte)
 {
     spmt_line *const line = find_line(buffer, byte);
     return line ? line : add_line(buffer, line_address(byte));
+}
+
+spmt_line *spmt_buffer_find_line(spmt_buffer *buffer, const void *address)
+{
+    return line_at(buffer_of(buffer), address);
 }
 
 static size_t offset_of(const void *address)
@@ -224,39 +246,17 @@ static void prepare_write(Buffer *buffer, spmt_line *line, uint64_t mask)
     line->written |= mask;
 }
 
-bool spmt_buffer_load_slowly(spmt_buffer *buffer, const void *address, size_t width,
-                             bool is_reference, uint64_t *bits)
+bool spmt_buffer_fill(spmt_buffer *buffer, spmt_line *line, const void *address, size_t width,
+                      bool is_reference)
 {
-    spmt_line *const line = line_at(buffer_of(buffer), address);
-    *bits = 0;
-    if (!line)
-        return false;
     if (is_reference)
         mark_references(line, address, sizeof(void *));
-    const uint64_t mask = mask_of(address, width);
-    if (!((line->known | line->promised) & mask)) {
-        *bits = spmt_peek(address, width);
-        spmt_poke(view_of(line, address), width, *bits);
-        line->known |= mask;
-        return true;
-    }
-    if (!read_bytes(buffer_of(buffer), line, mask))
-        return false;
-    *bits = spmt_peek(view_of(line, address), width);
-    return true;
+    return read_bytes(buffer_of(buffer), line, mask_of(address, width));
 }
 
-bool spmt_buffer_store_slowly(spmt_buffer *buffer, void *address, size_t width, bool is_reference,
-                              uint64_t bits)
+void spmt_buffer_save(spmt_buffer *buffer, spmt_line *line, uint64_t mask)
 {
-    spmt_line *const line = line_at(buffer_of(buffer), address);
-    if (!line)
-        return false;
-    if (is_reference)
-        mark_references(line, address, sizeof(void *));
-    prepare_write(buffer_of(buffer), line, mask_of(address, width));
-    spmt_poke(view_of(line, address), width, bits);
-    return true;
+    save_reads(buffer_of(buffer), line, mask);
 }
 
 /* How many of `bytes` from `address` on lie in its line. */
@@ -372,12 +372,34 @@ void buffer_inherit(Buffer *heir, const Buffer *buffer, bool also_promised)
     }
 }
 
-void buffer_visit(const Buffer *buffer, const spmt_root_visitor *visitor)
+void buffer_disown(Buffer *buffer)
+{
+    for (size_t number = 1; number < buffer_count(buffer); number++) {
+        spmt_line *const line = buffer_line(buffer, number);
+        if (line->has_annex) {
+            line_annex(buffer, line)->deferred = line_deferred(buffer, line);
+            line_annex(buffer, line)->saved = 0;
+        }
+        line->promised |= line->written;
+        AO_compiler_barrier();
+        line->known = line->written = 0;
+    }
+}
+
+/* Once for each run of bytes. */
+static void visit_bytes(const spmt_line *line, uint64_t mask, const spmt_root_visitor *visitor)
+{
+    for (uint64_t starts = mask & ~(mask << 1); starts && visitor->interior; starts &= starts - 1)
+        visitor->interior((char *)line->address + __builtin_ctzll(starts), visitor->context);
+}
+
+void buffer_visit(const Buffer *buffer, bool is_adrift, const spmt_root_visitor *visitor)
 {
     for (size_t number = 1; number < buffer_count(buffer); number++) {
         const spmt_line *const line = buffer_line(buffer, number);
         const uint64_t held = (line->known | line->promised) & ~line_deferred(buffer, line);
         const uint64_t saved = line->has_annex ? line_annex(buffer, line)->saved : 0;
+        visit_bytes(line, line->promised | (is_adrift ? line->known : 0), visitor);
         for (unsigned words = line->references; words; words &= words - 1) {
             const unsigned word = (unsigned)__builtin_ctz(words);
             if (held >> 8 * word & 1)

@@ -6,6 +6,8 @@
 #include <spmt/buffer.h>
 #include <spmt/roots.h>
 
+enum { PREFETCH_DISTANCE = 12 }; /* In lines. */
+
 /* What few lines need. It is kept apart, so that the others take less cache. */
 typedef struct Annex {
     uint64_t saved;    /* Read, then overwritten: `first` has the value read. */
@@ -68,7 +70,12 @@ bool buffer_has_written(Buffer *buffer, const void *address, size_t width);
  * deferred. What the heir reads of that is validated like any other read. */
 void buffer_inherit(Buffer *heir, const Buffer *buffer, bool also_promised);
 
-void buffer_visit(const Buffer *buffer, const spmt_root_visitor *visitor);
+/* Forgets every read, and keeps every write as if it had been inherited. */
+void buffer_disown(Buffer *buffer);
+
+/* The objects that a child has touched are alive while the frames that it started from are, except
+ * those that it inherited bytes of. Without such frames, say `is_adrift`. */
+void buffer_visit(const Buffer *buffer, bool is_adrift, const spmt_root_visitor *visitor);
 
 /* validation.c */
 

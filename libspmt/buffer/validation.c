@@ -2,8 +2,6 @@
 #include "libspmt/buffer/buffer.h"
 #include "libspmt/platform/compare.h"
 
-enum { PREFETCH_DISTANCE = 12 };
-
 static inline bool lines_match(const Buffer *buffer, size_t first, size_t end, bool skip_inherited)
 {
     if (end > buffer_count(buffer))
@@ -20,7 +18,8 @@ static inline bool lines_match(const Buffer *buffer, size_t first, size_t end, b
             return false;
         if (line->has_annex) {
             const Annex *const annex = line_annex(buffer, line);
-            if (!line_matches(memory, annex->first, annex->saved & counted))
+            if (annex->saved & counted &&
+                !line_matches(memory, annex->first, annex->saved & counted))
                 return false;
         }
     }

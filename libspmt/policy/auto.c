@@ -1,9 +1,7 @@
 /* The default policy. Nothing is forked until a worker is idle and asks. Then the oldest frame that
  * promises a gain gets a child, so short calls cost nothing and recursion splits near its root.
  *
- * A loop of calls gives children as short as one call. To lengthen them, a child hops: at the
- * loop's next call it forks a grandchild and stops, leaving that call to the parent. After n hops
- * the worker runs on for as long as the parent takes over n + 1 calls. */
+ * A loop of calls would give children as short as one call, so there they hop: see hops.h. */
 #include "libspmt/child.h"
 #include "libspmt/platform/clock.h"
 #include "libspmt/policy/ledger.h"
@@ -37,13 +35,6 @@ static bool choose_point(const Task *task, void *frame, int64_t now, ForkPoint *
     return is_found;
 }
 
-static void start(spmt_child *child, unsigned hops)
-{
-    child->hops = hops;
-    AO_store(&child->context.attention, hops ? SPMT_ATTEND_ON_ENTRY : 0);
-    fork_start(child, site_priority(child->site));
-}
-
 static spmt_child *prepare_oldest(Task *task, void *frame, int64_t now)
 {
     ForkPoint point;
@@ -71,8 +62,12 @@ static size_t review_children(spmt_parent *parent, int64_t now)
          stack = elder) {
         elder = spmt_stack_elder(stack);
         spmt_child *const child = spmt_stack_task(stack);
-        if (AO_load_acquire(&child->state) != CHILD_STOPPED || child->stop == SPMT_STOP_HOP)
+        if (AO_load_acquire(&child->state) != CHILD_STOPPED)
             continue;
+        if (child_is_scouting(child)) {
+            spmt_stack_abort(parent->task.stack, stack, SPMT_DISMISSED);
+            continue;
+        }
         lines += buffer_count(child->buffer);
         const bool is_doomed = child->stop == SPMT_STOP_DOOMED;
         if (!is_doomed && child_time(child) > TRIFLE)
@@ -94,9 +89,9 @@ static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
                                   : NULL;
     if (child) {
         /* With more workers, a child that runs on serves better: it feeds the next one. */
-        const bool may_hop = parent->task.runtime->workers.count == 1;
-        start(child,
-              may_hop ? site_hops(child->site, spmt_stack_fork_point(child->task.stack)) : 0);
+        if (parent->task.runtime->workers.count == 1)
+            hops_plan(child, site_hops(child->site, spmt_stack_fork_point(child->task.stack)));
+        fork_start(child, site_priority(child->site));
     }
 
     const int64_t now = clock_now();
@@ -106,25 +101,6 @@ static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
     else
         ledger_refuse(parent, now - began);
     ledger_invite(parent, now);
-}
-
-static void give_up_hopping(spmt_child *child)
-{
-    child->hops = 0;
-    AO_store(&child->context.attention, 0);
-}
-
-static bool hop(spmt_child *child, void *frame)
-{
-    ForkPoint point = {.frame = frame};
-    if (!fork_point_below(&child->task, &point) || point.site != child->site_key ||
-        point.end != child->context.frames.base + spmt_stack_fork_point(child->task.stack))
-        return false;
-    spmt_child *const heir = fork_prepare(&child->task, &point);
-    if (heir)
-        start(heir, child->hops - 1);
-    give_up_hopping(child);
-    return heir != NULL;
 }
 
 /* Looking takes a few percent of the child's time at most, and less at a site that pays. */
@@ -140,17 +116,13 @@ static bool is_doomed(spmt_child *child, int64_t now)
 
 static spmt_stop poll_child(spmt_child *child, void *frame, bool is_on_entry, bool is_periodic)
 {
-    if (!is_periodic)
-        return is_on_entry && child->hops && hop(child, frame) ? SPMT_STOP_HOP : SPMT_GO_ON;
-    if (child->hops)
-        give_up_hopping(child);
-
+    (void)is_on_entry, (void)is_periodic; /* It wants no attention, so every poll is periodic. */
     const int64_t now = clock_now();
     if (is_doomed(child, now))
         return SPMT_STOP_DOOMED;
     spmt_child *const heir = prepare_oldest(&child->task, frame, now);
     if (heir)
-        start(heir, 0);
+        fork_start(heir, site_priority(heir->site));
     return SPMT_GO_ON;
 }
 

@@ -7,14 +7,19 @@
 
 /* What a fork costs that no stopwatch sees: cache lines that change cores, mostly. */
 #define UNSEEN_COST (1 * MICROSECOND)
+/* A cost above this is most likely the system's doing: it took the worker's core away. */
+#define STALL (50 * MICROSECOND)
 #define MOST_CREDIT (2 * MILLISECOND)
 #define MOST_PATIENCE (2 * MILLISECOND)
 
+/* What the parent spends on each return that a child's hops make it show to the runtime. */
+#define RETURN_COST INT64_C(20)
+
 enum {
     MOST_DOUBLINGS = 7,
-    MOST_HOPS = 63,
-    LEVELS_PER_HOP = 4, /* So many commits earn a hop; one abort takes half of them away. */
-    AMORTISED = 40,     /* A child should run this many times as long as it costs the parent. */
+    /* A site's hop level is the logarithm of the calls in a child, and this much doubles them. */
+    OCTAVE = 256,
+    MOST_OCTAVES = 10,
 };
 
 static int64_t credit_of(const Site *site)
@@ -32,28 +37,41 @@ unsigned site_priority(const Site *site)
     return 64 - (unsigned)__builtin_clzll((uint64_t)credit_of(site) | 1);
 }
 
-unsigned site_hops(const Site *site, size_t point)
+static int64_t hop_level(const Site *site, size_t point)
 {
-    return AO_load(&site->loop_point) == point
-               ? (unsigned)AO_load(&site->hop_level) / LEVELS_PER_HOP
-               : 0;
+    return AO_load(&site->loop_point) == point ? (int64_t)AO_load(&site->hop_level) : 0;
 }
 
-/* Hops lengthen a loop's children until their cost hardly counts, unless that brings conflicts or
- * overshoots the loop's end. */
+unsigned site_hops(const Site *site, size_t point)
+{
+    const int64_t level = hop_level(site, point);
+    return (unsigned)(((OCTAVE + level % OCTAVE) << level / OCTAVE) / OCTAVE - 1);
+}
+
+/* Longer children spread the cost of a join, but meet more conflicts and overshoot the loop's end.
+ * The level rises by the share of time that the one wastes and falls by that of the other, so it
+ * settles where they balance, or where a join costs about one percent. */
+static int64_t hop_change(const spmt_child *child, spmt_fate fate, int64_t cost)
+{
+    if (child->stop == SPMT_GO_ON)
+        return child->has_hops ? 0 : 2 * OCTAVE;
+    if (child_is_scouting(child))
+        return child->stop == SPMT_STOP_ASKED ? -OCTAVE / 4 : -OCTAVE;
+    if (fate != SPMT_COMMITTED)
+        return -OCTAVE * 5 / 8;
+    if (child->stop != SPMT_STOP_ASKED)
+        return -OCTAVE / 8;
+    const int64_t share = OCTAVE * cost / (child_time(child) + 1);
+    return site_is_proven(child->site) ? lesser(share, OCTAVE / 8) - OCTAVE / 100
+                                       : lesser(2 * share, 2 * OCTAVE);
+}
+
 static void adjust_hops(const spmt_child *child, spmt_fate fate, int64_t cost)
 {
-    Site *const site = child->site;
     const size_t point = spmt_stack_fork_point(child->task.stack);
-    AO_t level = AO_load(&site->loop_point) == point ? AO_load(&site->hop_level) : 0;
-    if (fate != SPMT_COMMITTED)
-        level /= 2;
-    else if (child->stop != SPMT_STOP_ASKED || child_time(child) > 2 * AMORTISED * cost)
-        level = level * 7 / 8;
-    else if (child_time(child) < AMORTISED * cost && level < MOST_HOPS * LEVELS_PER_HOP)
-        level++;
-    AO_store(&site->loop_point, point);
-    AO_store(&site->hop_level, level);
+    const int64_t level = hop_level(child->site, point) + hop_change(child, fate, cost);
+    AO_store(&child->site->loop_point, point);
+    AO_store(&child->site->hop_level, (AO_t)lesser(greater(level, 0), MOST_OCTAVES * OCTAVE));
 }
 
 /* Credit absorbs the odd loss. Without it, the site is closed for a time that starts near what the
@@ -81,22 +99,19 @@ static void lose_patience(spmt_parent *parent, int64_t waste)
 void ledger_settle(spmt_child *child, spmt_fate fate)
 {
     spmt_parent *const parent = child->task.parent;
-    if (child->is_settled || (fate == SPMT_ORPHANED && child->stop == SPMT_STOP_HOP))
+    if (child->is_settled)
         return;
     child->is_settled = true;
-    if (fate == SPMT_COMMITTED && child->stop == SPMT_STOP_HOP) {
-        parent->hop_cost += child->cost;
-        return;
-    }
 
     /* A child is slower than its parent, and one that is aborted has kept a core from other use. */
-    const int64_t cost = child->cost + parent->hop_cost + UNSEEN_COST;
+    const int64_t fixed_cost = child->cost + UNSEEN_COST;
+    const int64_t cost =
+        fixed_cost + (child->has_hops ? child->hops.returns_seen * RETURN_COST : 0);
     const int64_t time = child_time(child);
     const int64_t net = (fate == SPMT_COMMITTED ? time * 5 / 8 : -time / 4) - cost;
-    const int64_t waste = 8 * cost + time;
+    const int64_t waste = cost + 7 * lesser(cost, STALL) + time;
     const int64_t now = clock_now();
-    parent->hop_cost = 0;
-    adjust_hops(child, fate, cost);
+    adjust_hops(child, fate, fixed_cost);
     settle_site(child->site, net, waste, now);
     if (net > 0)
         parent->patience = greater(parent->patience / 2 - 4 * net, 0);

@@ -48,6 +48,8 @@ static spmt_child *fork_anywhere(Task *task, void *frame)
     if (one_in(task, 8) && shrunk < child->buffer->limit)
         child->buffer->limit = shrunk;
     AO_store(&child->context.attention, one_in(task, 2) ? ALWAYS : 0);
+    if (task == &task->parent->task && one_in(task, 4))
+        hops_plan(child, (unsigned)(roll(task) % 4));
     fork_start(child, (unsigned)(roll(task) % PRIORITY_COUNT));
     return child;
 }
@@ -70,7 +72,7 @@ static spmt_stop poll_child(spmt_child *child, void *frame, bool is_on_entry, bo
     (void)is_on_entry, (void)is_periodic;
     Task *const task = &child->task;
     if (one_in(task, 8) && fork_anywhere(task, frame) && one_in(task, 2))
-        return SPMT_STOP_HOP;
+        return SPMT_STOP_ASKED;
     return one_in(task, 128) ? SPMT_STOP_ASKED : SPMT_GO_ON;
 }
 

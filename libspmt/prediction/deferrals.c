@@ -211,24 +211,34 @@ bool spmt_defer_load_through(spmt_child *child, void *to, const void *base, size
     return step.x_from && put_in(child, to, add_step(&child->deferrals, step));
 }
 
-bool spmt_keep_alive(spmt_child *child, const void *object)
+bool deferrals_await(spmt_child *child, const void *slot)
 {
-    const Step step = {.kind = STEP_KEEP, .x = (uintptr_t)object, .x_is_reference = true};
-    return add_step(&child->deferrals, step) != 0;
+    const char *const parent_base = child->task.parent->task.context->frames.base;
+    const Step fetch = {
+        .kind = STEP_FETCH, .x = (uintptr_t)parent_base + height_of(child, slot), .width = 8};
+    return put_in(child, slot, add_step(&child->deferrals, fetch));
+}
+
+/* The two may be one child: each slot is then put back in its own place. */
+static void await_slots(spmt_child *heir, const Deferrals *deferrals, size_t count)
+{
+    heir->deferrals.slot_count = 0;
+    for (size_t i = 0; i < count; i++)
+        deferrals_await(heir, heir->context.frames.base + deferrals->slots[i].height);
+}
+
+void deferrals_restart(spmt_child *child)
+{
+    AO_store(&child->deferrals.step_count, 0);
+    child->deferrals.cell_count = 0;
+    await_slots(child, &child->deferrals, child->deferrals.slot_count);
 }
 
 void deferrals_inherit(spmt_child *heir, const spmt_child *child, size_t point)
 {
-    const char *const parent_base = child->task.parent->task.context->frames.base;
-    Deferrals *const deferrals = &heir->deferrals;
     if (child->deferrals.foresight.count)
-        deferrals->foresight = child->deferrals.foresight;
-    deferrals->slot_count = rank_of(&child->deferrals, point);
-    for (size_t i = 0; i < deferrals->slot_count; i++) {
-        const size_t height = child->deferrals.slots[i].height;
-        const Step fetch = {.kind = STEP_FETCH, .x = (uintptr_t)parent_base + height, .width = 8};
-        deferrals->slots[i] = (DeferredSlot){height, add_step(deferrals, fetch)};
-    }
+        heir->deferrals.foresight = child->deferrals.foresight;
+    await_slots(heir, &child->deferrals, rank_of(&child->deferrals, point));
     for (size_t i = 0; i < child->deferrals.cell_count; i++) {
         const Cell *const cell = &child->deferrals.cells[i];
         if (buffer_is_deferred(child->buffer, cell->address, cell->width))

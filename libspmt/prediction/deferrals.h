@@ -17,7 +17,6 @@ typedef enum StepKind {
     STEP_FOLLOW,    /* The same at `x` + `y`, which the child must not have written. */
     STEP_RELOAD,    /* The low `width` bytes of `x`, as a store and a load would give them. */
     STEP_OPERATION, /* The host's. */
-    STEP_KEEP,      /* Only holds the reference `x`. */
 } StepKind;
 
 /* Each operand is its placeholder's value if it has one, else `x` or `y`. */
@@ -66,6 +65,12 @@ static inline void deferrals_clear(Deferrals *deferrals)
 /* Passes on the deferred cells, and the deferred slots below `point`. The parent will have their
  * true values by the heir's join, so the heir needs nothing of its ancestor's record. */
 void deferrals_inherit(spmt_child *heir, const spmt_child *child, size_t point);
+
+/* Defers a slot to what the parent's stack will hold there at the join. */
+bool deferrals_await(spmt_child *child, const void *slot);
+
+/* Forgets the record, as if the child had just inherited what is deferred. */
+void deferrals_restart(spmt_child *child);
 
 /* The child's latest deferred store to any of these bytes, or NULL. */
 const Cell *deferrals_store_to(const Deferrals *deferrals, const void *address, size_t width);

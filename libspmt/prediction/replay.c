@@ -40,12 +40,10 @@ static bool evaluate(const spmt_child *child, const Step *step, uint64_t result,
         return true;
     case STEP_FOLLOW:
         return follow(child, step, value);
-    case STEP_OPERATION:
+    default:
         return host->evaluate(step->operation, value_of(&child->deferrals, step->x_from, step->x),
                               value_of(&child->deferrals, step->y_from, step->y), value,
                               host->context);
-    default:
-        return true;
     }
 }
 

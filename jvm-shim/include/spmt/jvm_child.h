@@ -84,6 +84,14 @@ SPMT_JVM_INLINE bool spmt_jvm_may_synchronise(const spmt_jvm_child *child,
     return spmt_jvm_is_private(child, owner);
 }
 
+/* Whether it may read a volatile field, through spmt_jvm_load(). In a program with one thread, such
+ * a read orders nothing. */
+SPMT_JVM_INLINE bool spmt_jvm_may_read_volatile(const spmt_jvm_child *child,
+                                                const spmt_jvm_owner *owner)
+{
+    return child->is_alone || spmt_jvm_is_private(child, owner);
+}
+
 /* The slow path of the next function. */
 SPMT_API bool spmt_jvm_may_allocate_slowly(spmt_jvm_child *child, size_t bytes);
 

@@ -25,10 +25,10 @@ SPMT_API bool spmt_jvm_guess_branch(spmt_jvm_child *child, spmt_jvm_operation co
 /* For an int that cannot wait, such as an index: predicts it, and puts it in its slot. */
 SPMT_API bool spmt_jvm_guess_int(spmt_jvm_child *child, void *slot, const void *site);
 
-/* Stores a deferred slot to a field or an element of `object`, which is NULL for a static field. A
+/* Stores a deferred slot to a field or an element. A
  * private object becomes shared. */
-SPMT_API bool spmt_jvm_defer_store(spmt_jvm_child *child, const void *object, spmt_jvm_owner *owner,
-                                   void *address, spmt_jvm_type type, const void *from);
+SPMT_API bool spmt_jvm_defer_store(spmt_jvm_child *child, spmt_jvm_owner *owner, void *address,
+                                   spmt_jvm_type type, const void *from);
 
 /* For a load that spmt_jvm_load() refused. */
 SPMT_API bool spmt_jvm_defer_load(spmt_jvm_child *child, void *to, const void *address,

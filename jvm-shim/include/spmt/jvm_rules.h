@@ -37,8 +37,8 @@ typedef enum spmt_jvm_native {
     SPMT_JVM_NATIVE_NEW_ARRAY,      /* java.lang.reflect.Array's. */
     SPMT_JVM_NATIVE_CURRENT_THREAD, /* The parent's. */
 
-    /* Unsafe's accesses by object and offset. The offset may be stale: check it first. All but the
-     * first two need spmt_jvm_may_synchronise(). */
+    /* Unsafe's accesses by object and offset. The offset may be stale: check it first. The third
+     * needs spmt_jvm_may_read_volatile(), and those after it spmt_jvm_may_synchronise(). */
     SPMT_JVM_NATIVE_GET,
     SPMT_JVM_NATIVE_PUT,
     SPMT_JVM_NATIVE_GET_VOLATILE,

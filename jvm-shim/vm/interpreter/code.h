@@ -162,11 +162,13 @@ static inline bool op_is_invoke(unsigned op)
     return op >= OP_INVOKE_STATIC && op <= OP_INVOKE_APPENDIX;
 }
 
-/* Pops `*frame` and finishes the caller's invoke instruction with `result`. */
-static inline void frame_return(Frame **frame, uint64_t result)
+/* Pops `*frame`, which stands at the return `op`, and finishes the caller's invoke instruction with
+ * `result`. */
+static inline void frame_return(Frame **frame, Op op, uint64_t result)
 {
     Frame *const caller = *frame = frame_below(*frame);
-    caller->slots[caller->pc->a].bits = result;
+    if (op == OP_RETURN)
+        caller->slots[caller->pc->a].bits = result;
     caller->pc++;
 }
 

@@ -22,7 +22,7 @@ HOOK bool heap_load(Runner *runner, const Object *object, const void *address, s
                     uint64_t *bits);
 HOOK bool heap_store(Runner *runner, const Object *object, void *address, spmt_jvm_type type,
                      bool is_final, uint64_t bits);
-HOOK bool may_use_volatile(Runner *runner, const Object *object);
+HOOK bool may_use_volatile(Runner *runner, const Object *object, bool is_store);
 HOOK bool enter_monitor(Runner *runner, Object *object);
 HOOK bool exit_monitor(Runner *runner, Object *object);
 HOOK Object *new_object(Runner *runner, Class *class);
@@ -155,13 +155,13 @@ static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths
     }
 
 #define GET_IN_ORDER(object, address)                                                             \
-    REQUIRE(may_use_volatile(runner, object), EXIT_VOLATILE);                                     \
+    REQUIRE(may_use_volatile(runner, object, false), EXIT_VOLATILE);                              \
     GET(object, address, (spmt_jvm_type)pc->c);                                                            \
     AO_nop_read();                                                                                \
     NEXT()
 
 #define PUT_IN_ORDER(object, address)                                                             \
-    REQUIRE(may_use_volatile(runner, object), EXIT_VOLATILE);                                     \
+    REQUIRE(may_use_volatile(runner, object, true), EXIT_VOLATILE);                               \
     AO_nop_write();                                                                               \
     PUT(object, address, (spmt_jvm_type)pc->c, false);                                                     \
     AO_nop_full();                                                                                \

@@ -49,9 +49,9 @@ HOOK bool heap_store(Thread *runner, const Object *object, void *address, spmt_j
     return true;
 }
 
-HOOK bool may_use_volatile(Thread *runner, const Object *object)
+HOOK bool may_use_volatile(Thread *runner, const Object *object, bool is_store)
 {
-    (void)runner, (void)object;
+    (void)runner, (void)object, (void)is_store;
     return true;
 }
 

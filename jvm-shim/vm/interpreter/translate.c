@@ -227,7 +227,8 @@ static void translate_native(Translator *t)
     lay_out_frame(t, t->method->argument_count, 0);
     emit_prologue(t);
     emit(t, OP_NATIVE, t->first_operand, 0, 0);
-    emit_return(t, OP_RETURN, t->first_operand);
+    const bool is_void = strstr(t->method->descriptor, ")V") != NULL;
+    emit_return(t, is_void ? OP_RETURN_VOID : OP_RETURN, t->first_operand);
 }
 
 static Code *assemble(Translator *t)

@@ -44,19 +44,22 @@ HOOK bool heap_store(Child *runner, const Object *object, void *address, spmt_jv
     return spmt_jvm_store(runner->shim, owner_of(object), address, type, bits);
 }
 
-HOOK bool may_use_volatile(Child *runner, const Object *object)
+HOOK bool may_use_volatile(Child *runner, const Object *object, bool is_store)
 {
-    return spmt_jvm_may_synchronise(runner->shim, owner_of(object));
+    return is_store ? spmt_jvm_may_synchronise(runner->shim, owner_of(object))
+                    : spmt_jvm_may_read_volatile(runner->shim, owner_of(object));
 }
 
 HOOK bool enter_monitor(Child *runner, Object *object)
 {
-    return may_use_volatile(runner, object) && monitor_enter_unshared(runner->thread, object);
+    return spmt_jvm_may_synchronise(runner->shim, &object->owner) &&
+           monitor_enter_unshared(runner->thread, object);
 }
 
 HOOK bool exit_monitor(Child *runner, Object *object)
 {
-    return may_use_volatile(runner, object) && monitor_exit_unshared(runner->thread, object);
+    return spmt_jvm_may_synchronise(runner->shim, &object->owner) &&
+           monitor_exit_unshared(runner->thread, object);
 }
 
 HOOK Object *new_object(Child *runner, Class *class)
@@ -84,7 +87,7 @@ static spmt_stop leave_frame(Child *child)
             ? spmt_defer_return(child->shim->task, frame, frame_below(frame), result, result_slot)
             : spmt_child_pop(child->shim->task, frame, frame_below(frame));
     if (stop == SPMT_GO_ON)
-        frame_return(&child->frame, result->bits);
+        frame_return(&child->frame, frame->pc->op, result->bits);
     return stop;
 }
 
@@ -156,6 +159,7 @@ spmt_stop run_child(spmt_jvm_child *shim, void **frame, void *worker, void *cont
 {
     (void)context;
     Child child = {shim, *frame, NULL, worker, spmt_child_thread(shim->task)};
+    spmt_defer_doubtful_slots(shim->task, child.frame->slots);
     if (child.frame->pc->call->has_result && !spmt_defer_result(shim->task, result_slot(*frame)))
         return SPMT_GO_ON;
     child.frame->pc++;

@@ -116,7 +116,10 @@ static bool access_unsafely(Child *child, spmt_jvm_native rule, spmt_jvm_type ty
     Object *const object = arguments[1].l;
     char *const address = checked_address(object, arguments[2].j, type);
     if (!address ||
-        (rule > SPMT_JVM_NATIVE_PUT && !spmt_jvm_may_synchronise(child->shim, &object->owner)))
+        (rule == SPMT_JVM_NATIVE_GET_VOLATILE &&
+         !spmt_jvm_may_read_volatile(child->shim, &object->owner)) ||
+        (rule > SPMT_JVM_NATIVE_GET_VOLATILE &&
+         !spmt_jvm_may_synchronise(child->shim, &object->owner)))
         return false;
     if (rule == SPMT_JVM_NATIVE_PUT || rule == SPMT_JVM_NATIVE_PUT_VOLATILE)
         return spmt_jvm_store(child->shim, &object->owner, address, type, arguments[3].bits);

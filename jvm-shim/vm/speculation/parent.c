@@ -29,7 +29,7 @@ void speculation_return(Thread *thread)
     if (resumed)
         machine->frame = resumed;
     else
-        frame_return(&machine->frame, result);
+        frame_return(&machine->frame, frame->pc->op, result);
 }
 
 void speculation_unwind(Thread *thread)

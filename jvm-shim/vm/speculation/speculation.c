@@ -148,7 +148,8 @@ static void push_reference(void *reference, void *context)
 
 void speculation_push_roots(void)
 {
-    static const spmt_root_visitor visitor = {.frames = push_frames, .reference = push_reference};
+    static const spmt_root_visitor visitor = {
+        .frames = push_frames, .reference = push_reference, .interior = push_reference};
     if (locked_runtime)
         spmt_visit_roots(locked_runtime, &visitor);
 }

@@ -21,7 +21,7 @@ const char *speculation_finish(void);
 void speculation_attach(Thread *thread);
 void speculation_detach(Thread *thread);
 
-/* Call before `thread` starts another. */
+/* Call before `thread` starts another of the program's threads. */
 void speculation_before_thread_start(Thread *thread);
 
 /* Bracket a wait that may be long, so that the thread's core counts as free. */

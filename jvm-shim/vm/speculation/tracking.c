@@ -144,8 +144,8 @@ static bool defer_store(const Operands *in, Op op)
         return false;
     if (access_of(op) == ACCESS_PUT && in->pc->c)
         spmt_jvm_note_final_store(in->shim);
-    return spmt_jvm_defer_store(in->shim, object, object ? &object->owner : NULL, address,
-                                type_of(op), in->a);
+    return spmt_jvm_defer_store(in->shim, object ? &object->owner : NULL, address, type_of(op),
+                                in->a);
 }
 
 static Tracking track_access(const Operands *in, Op op)
@@ -214,6 +214,7 @@ Tracking track_before(Child *child, Op *op)
 
     switch (*op) {
     case OP_LINK:
+    case OP_GET_STATIC_VOLATILE:
     case OP_CONSTANT:
     case OP_GOTO:
     case OP_LOOP:
@@ -224,7 +225,6 @@ Tracking track_before(Child *child, Op *op)
     case OP_ENTER:
         return run_if(!in.frame->method->forward);
     case OP_NATIVE:
-    case OP_GET_STATIC_VOLATILE:
     case OP_PUT_STATIC_VOLATILE:
         return TRACKING_STOP;
     case OP_PUT_VOLATILE:
@@ -246,8 +246,9 @@ static bool writes_a(Op op)
         return operation_of(op) < SPMT_JVM_IEQ;
     if (is_access(op))
         return !is_store(access_of(op));
-    return op == OP_MOVE || op == OP_CONSTANT || op == OP_GET_VOLATILE || op == OP_LENGTH ||
-           op == OP_NEW || op == OP_NEW_ARRAY || op == OP_NEW_MULTI_ARRAY || op == OP_INSTANCE_OF;
+    return op == OP_MOVE || op == OP_CONSTANT || op == OP_GET_VOLATILE ||
+           op == OP_GET_STATIC_VOLATILE || op == OP_LENGTH || op == OP_NEW || op == OP_NEW_ARRAY ||
+           op == OP_NEW_MULTI_ARRAY || op == OP_INSTANCE_OF;
 }
 
 bool track_after(Child *child, Frame *frame, const Instruction *pc, Op op)

@@ -218,7 +218,8 @@ static bool is_the_programs(const Object *object)
 void thread_start(Thread *thread, Object *object)
 {
     const int64_t wanted = FIELD(int64_t, object, "stackSize");
-    speculation_before_thread_start(thread);
+    if (is_the_programs(object))
+        speculation_before_thread_start(thread);
     Thread *const started = acquire(wanted <= 0          ? threads.stack_bytes
                                     : wanted < INT32_MAX ? (size_t)wanted
                                                          : INT32_MAX);

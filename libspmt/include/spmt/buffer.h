@@ -58,68 +58,69 @@ enum {
 SPMT_API bool spmt_buffer_copy(spmt_buffer *buffer, void *to, const void *from, size_t bytes,
                                unsigned flags);
 
-/* The slow paths of the next two functions. */
-SPMT_API bool spmt_buffer_load_slowly(spmt_buffer *buffer, const void *address, size_t width,
-                                      bool is_reference, uint64_t *bits);
-SPMT_API bool spmt_buffer_store_slowly(spmt_buffer *buffer, void *address, size_t width,
-                                       bool is_reference, uint64_t bits);
+/* The slow paths of the inline functions. */
+SPMT_API spmt_line *spmt_buffer_find_line(spmt_buffer *buffer, const void *address);
+SPMT_API bool spmt_buffer_fill(spmt_buffer *buffer, spmt_line *line, const void *address,
+                               size_t width, bool is_reference);
+SPMT_API void spmt_buffer_save(spmt_buffer *buffer, spmt_line *line, uint64_t mask);
 
-static inline spmt_line *spmt_buffer_first_line(const spmt_buffer *buffer, const void *address)
+#define SPMT_BUFFER_INLINE static inline __attribute__((always_inline))
+
+/* NULL if the buffer is full. */
+SPMT_BUFFER_INLINE spmt_line *spmt_buffer_line(spmt_buffer *buffer, const void *address)
 {
     const size_t slot = (uintptr_t)address / SPMT_LINE_BYTES & buffer->index_mask;
-    return (spmt_line *)(void *)(buffer->lines + buffer->index[slot]);
+    spmt_line *const line = (spmt_line *)(void *)(buffer->lines + buffer->index[slot]);
+    if (__builtin_expect(((uintptr_t)address ^ line->address) >= SPMT_LINE_BYTES, 0))
+        return spmt_buffer_find_line(buffer, address);
+    return line;
 }
 
 /* False if the buffer is full, or if the value is deferred (see <spmt/deferred.h>). */
-static inline __attribute__((always_inline)) bool spmt_buffer_load(spmt_buffer *buffer,
-                                                                   const void *address,
-                                                                   size_t width, bool is_reference,
-                                                                   uint64_t *bits)
+SPMT_BUFFER_INLINE bool spmt_buffer_load(spmt_buffer *buffer, const void *address, size_t width,
+                                         bool is_reference, uint64_t *bits)
 {
-    spmt_line *const line = spmt_buffer_first_line(buffer, address);
-    const uintptr_t offset = (uintptr_t)address - line->address;
-    if (__builtin_expect(offset < SPMT_LINE_BYTES, 1)) {
-        const uint64_t mask = ((UINT64_C(1) << width) - 1) << offset;
-        void *const view = (char *)line->data + offset;
-        if ((line->known & mask) == mask) {
-            *bits = spmt_peek(view, width);
-            return true;
-        }
-        if (__builtin_expect(!((line->known | line->promised) & mask), 1)) {
-            *bits = spmt_peek(address, width);
-            spmt_poke(view, width, *bits);
-            line->known |= mask;
-            if (is_reference)
-                line->references |= (uint8_t)(1U << offset / sizeof(void *));
-            return true;
-        }
+    spmt_line *const line = spmt_buffer_line(buffer, address);
+    if (__builtin_expect(!line, 0))
+        return false;
+    const size_t offset = (uintptr_t)address % SPMT_LINE_BYTES;
+    const uint64_t mask = ((UINT64_C(1) << width) - 1) << offset;
+    void *const view = (char *)line->data + offset;
+    if ((line->known & mask) == mask) {
+        *bits = spmt_peek(view, width);
+    } else if (__builtin_expect(!((line->known | line->promised) & mask), 1)) {
+        *bits = spmt_peek(address, width);
+        spmt_poke(view, width, *bits);
+        line->known |= mask;
+        if (is_reference)
+            line->references |= (uint8_t)(1U << offset / sizeof(void *));
+    } else {
+        if (!spmt_buffer_fill(buffer, line, address, width, is_reference))
+            return false;
+        *bits = spmt_peek(view, width);
     }
-    uint64_t loaded;
-    const bool ok = spmt_buffer_load_slowly(buffer, address, width, is_reference, &loaded);
-    *bits = loaded;
-    return ok;
+    return true;
 }
 
 /* False, with nothing written, if the buffer is full. */
-static inline __attribute__((always_inline)) bool spmt_buffer_store(spmt_buffer *buffer,
-                                                                    void *address, size_t width,
-                                                                    bool is_reference,
-                                                                    uint64_t bits)
+SPMT_BUFFER_INLINE bool spmt_buffer_store(spmt_buffer *buffer, void *address, size_t width,
+                                          bool is_reference, uint64_t bits)
 {
-    spmt_line *const line = spmt_buffer_first_line(buffer, address);
-    const uintptr_t offset = (uintptr_t)address - line->address;
-    if (__builtin_expect(offset < SPMT_LINE_BYTES, 1)) {
-        const uint64_t mask = ((UINT64_C(1) << width) - 1) << offset;
-        if (__builtin_expect(!((line->known ^ line->written) & mask), 1)) {
-            spmt_poke((char *)line->data + offset, width, bits);
-            line->known |= mask;
-            line->written |= mask;
-            if (is_reference)
-                line->references |= (uint8_t)(1U << offset / sizeof(void *));
-            return true;
-        }
+    spmt_line *const line = spmt_buffer_line(buffer, address);
+    if (__builtin_expect(!line, 0))
+        return false;
+    const size_t offset = (uintptr_t)address % SPMT_LINE_BYTES;
+    const uint64_t mask = ((UINT64_C(1) << width) - 1) << offset;
+    if ((line->written & mask) != mask) {
+        if (line->known & mask)
+            spmt_buffer_save(buffer, line, mask);
+        line->known |= mask;
+        line->written |= mask;
     }
-    return spmt_buffer_store_slowly(buffer, address, width, is_reference, bits);
+    if (is_reference)
+        line->references |= (uint8_t)(1U << offset / sizeof(void *));
+    spmt_poke((char *)line->data + offset, width, bits);
+    return true;
 }
 
 SPMT_END_DECLS

@@ -14,7 +14,11 @@
 
 SPMT_BEGIN_DECLS
 
-/* Call first, or not at all. */
+/* Optional, and before all else. Lets the runtime defer any slots of the child's frame, from this
+ * one on, that it has failed to foresee when it ran ahead in a loop. */
+SPMT_API void spmt_defer_doubtful_slots(spmt_child *child, void *first_slot);
+
+/* Call before running the child, or not at all. */
 SPMT_API bool spmt_defer_result(spmt_child *child, void *slot);
 
 SPMT_API bool spmt_is_deferred(const spmt_child *child, const void *slot);
@@ -62,9 +66,6 @@ SPMT_API bool spmt_defer_load(spmt_child *child, void *to, const void *address, 
  * aborted if that is NULL, or if it has written to those bytes itself. */
 SPMT_API bool spmt_defer_load_through(spmt_child *child, void *to, const void *base, size_t offset,
                                       size_t width, bool is_signed);
-
-/* Keeps an object alive for as long as the child. */
-SPMT_API bool spmt_keep_alive(spmt_child *child, const void *object);
 
 SPMT_END_DECLS
 

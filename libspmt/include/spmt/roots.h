@@ -11,11 +11,14 @@
 SPMT_BEGIN_DECLS
 
 typedef struct spmt_root_visitor {
-    /* A child's frames, from the start of its lowest to the end of its highest. */
+    /* A child's frames, from the start of its lowest to the end of its highest; or a copy of one.
+     */
     void (*frames)(void *low, void *high, void *context);
     /* May be NULL. If the worker was suspended by a signal, it may also be no reference at all. */
     void (*reference)(void *reference, void *context);
     void *context;
+    /* A byte inside an object, which must stay alive though perhaps nothing refers to it. */
+    void (*interior)(void *byte, void *context);
 } spmt_root_visitor;
 
 /* Lock before suspending any thread, and unlock after the visit. From any one thread. */

@@ -37,7 +37,7 @@ typedef enum spmt_stop {
     SPMT_STOP_ASKED,         /* To be joined or aborted. */
     SPMT_STOP_ELDER_SIBLING, /* The two collisions. */
     SPMT_STOP_OWN_CHILD,
-    SPMT_STOP_HOP,    /* It left a call to its parent, so that its own child can run ahead. */
+    SPMT_STOP_HOP,    /* To pass over one more call of its loop; see `run`. */
     SPMT_STOP_DOOMED, /* Something that it read has changed. */
     SPMT_STOP_BUFFER_FULL,
     SPMT_STOP_STACK_FULL,
@@ -59,7 +59,9 @@ typedef struct spmt_host {
     /* Runs a child on a worker until it must stop. On entry `*frame` is the child's one frame,
      * which stands at a call that has just returned. On return it is the top frame, in a state from
      * which the parent can go on. SPMT_GO_ON says that it could not start, and aborts it. Required.
-     */
+     *
+     * After SPMT_STOP_HOP it may be called again for the same child, to start afresh at a later
+     * call of a loop. Nothing that it did before is then committed. */
     spmt_stop (*run)(spmt_child *child, void **frame, void *worker, void *context);
 
     /* Applies one of the host's pure operations, for <spmt/deferred.h>. False if it would fail.
@@ -140,7 +142,7 @@ SPMT_API void spmt_poll(spmt_parent *parent, void *frame, bool is_on_entry);
 
 /* Returns `result` from the top frame, which is at or below the watermark, and joins the child of
  * its caller. After a commit, gives the new top frame: go on from the state that the child left in
- * it. After an abort, gives NULL: `frame` is popped, so finish the return as usual. */
+ * it. Otherwise gives NULL: `frame` is popped, so finish the return as usual. */
 SPMT_API void *spmt_join(spmt_parent *parent, void *frame, uint64_t result);
 
 /* Pops the top frame, which is at or below the watermark, for an exception. */

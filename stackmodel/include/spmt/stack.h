@@ -55,7 +55,9 @@ SPMT_API void *spmt_stack_push(spmt_stack *stack, size_t bytes);
 
 typedef enum spmt_pop {
     SPMT_POPPED,
-    /* Popped, by a parent. The caller's frame has a child, the youngest: commit or abort it now. */
+    /* Popped, by a parent. The caller's frame has a child, the youngest: commit or abort it now.
+     * Or run on in that frame, and then either abort the child before popping the frame, or commit
+     * it at a later return, having checked that it started from the frame as it is by then. */
     SPMT_POPPED_TO_JOIN,
     /* The two collisions. A child may not return to a frame that has a child: nothing is popped,
      * and it must stop. Its parent does the return after the commit, and joins that other child. */
