@@ -21,6 +21,10 @@ vm_sources += \
     jvm-shim/vm/interpreter/unwind.h \
     jvm-shim/vm/speculation/child.c \
     jvm-shim/vm/speculation/child.h \
+    jvm-shim/vm/speculation/files.c \
+    jvm-shim/vm/speculation/files.h \
+    jvm-shim/vm/speculation/names.c \
+    jvm-shim/vm/speculation/names.h \
     jvm-shim/vm/speculation/natives.c \
     jvm-shim/vm/speculation/options.c \
     jvm-shim/vm/speculation/options.h \

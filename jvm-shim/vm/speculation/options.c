@@ -2,6 +2,7 @@
 #include "speculation/options.h"
 
 #include <ctype.h>
+#include <dlfcn.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,7 +17,10 @@ const char *speculation_help(void)
            "                       or stress (fork and fail at random, to find faults)\n"
            "  --spmt-workers=N     threads that run children; by default one for each spare core\n"
            "  --spmt-seed=N        the seed of --spmt=stress\n"
-           "  --spmt-stats=FILE    write the numbers of forks, commits and aborts, as JSON\n";
+           "  --spmt-stats=FILE    write forks, commits and aborts, by site and cause, as JSON\n"
+           "  --spmt-trace=FILE    write a timeline in Chrome's trace format, for Perfetto\n"
+           "  --spmt-report=FILE   write an HTML page: the timeline, and sites by gain and loss\n"
+           "  --spmt-plugin=LIB    take a predictor or a fork policy from a shared library\n";
 }
 
 static const char *value_of(const char *argument, const char *option)
@@ -56,6 +60,22 @@ static const char *set_workers(const char *text)
     return NULL;
 }
 
+static const char *set_output(Output output, const char *path, spmt_detail detail)
+{
+    speculation_options.paths[output] = path;
+    if (speculation_options.runtime.detail < detail)
+        speculation_options.runtime.detail = detail;
+    return *path ? NULL : "the name of a file is missing";
+}
+
+static const char *load_plugin(const char *path)
+{
+    void *const library = dlopen(path, RTLD_NOW);
+    if (library)
+        speculation_options.plug_in = (void (*)(spmt_config *))dlsym(library, "spmt_plug_in");
+    return library && speculation_options.plug_in ? NULL : dlerror();
+}
+
 const char *speculation_option(const char *argument)
 {
     const char *value;
@@ -67,9 +87,13 @@ const char *speculation_option(const char *argument)
         return parse_number(value, UINT64_MAX, &speculation_options.runtime.seed)
                    ? NULL
                    : "the seed must be a whole number below 2^64";
-    if ((value = value_of(argument, "--spmt-stats="))) {
-        speculation_options.statistics_path = value;
-        return *value ? NULL : "the name of a file is missing";
-    }
+    if ((value = value_of(argument, "--spmt-stats=")))
+        return set_output(OUTPUT_STATISTICS, value, SPMT_SITES);
+    if ((value = value_of(argument, "--spmt-trace=")))
+        return set_output(OUTPUT_TRACE, value, SPMT_TIMELINE);
+    if ((value = value_of(argument, "--spmt-report=")))
+        return set_output(OUTPUT_REPORT, value, SPMT_TIMELINE);
+    if ((value = value_of(argument, "--spmt-plugin=")))
+        return load_plugin(value);
     return "no such option; see --help";
 }

@@ -4,10 +4,13 @@
 
 #include <spmt/spmt.h>
 
+typedef enum Output { OUTPUT_STATISTICS, OUTPUT_TRACE, OUTPUT_REPORT, OUTPUT_COUNT } Output;
+
 typedef struct SpeculationOptions {
     bool is_off, has_no_workers;
     spmt_config runtime;
-    const char *statistics_path;
+    const char *paths[OUTPUT_COUNT];
+    void (*plug_in)(spmt_config *config);
 } SpeculationOptions;
 
 /* Fixed once the command line is read. */

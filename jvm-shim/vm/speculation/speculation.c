@@ -1,23 +1,21 @@
 /* Sets speculation up, and connects the VM's threads and collector to it. */
 #include "speculation/speculation.h"
 
-#include <errno.h>
 #define GC_THREADS
 #define GC_NO_THREAD_REDIRECTS
 #include <gc/gc.h>
 #include <gc/gc_mark.h>
 #include <signal.h>
 #include <spmt/roots.h>
-#include <spmt/statistics.h>
-#include <string.h>
 
 #include "speculation/child.h"
+#include "speculation/files.h"
+#include "speculation/names.h"
 #include "speculation/options.h"
 #include "threads/thread.h"
 
 static volatile AO_t shim; /* 0 while speculation is off. */
 static spmt_runtime *locked_runtime;
-static FILE *statistics_file;
 
 static spmt_jvm *current_shim(void)
 {
@@ -56,36 +54,31 @@ static void *start_worker(void *context)
     return allocator;
 }
 
-static const char *cannot_write_statistics(void)
-{
-    static char cause[512];
-    snprintf(cause, sizeof cause, "cannot write %s: %s", speculation_options.statistics_path,
-             strerror(errno));
-    return cause;
-}
-
 const char *speculation_start(void)
 {
     const SpeculationOptions *const options = &speculation_options;
-    if (options->statistics_path && !(statistics_file = fopen(options->statistics_path, "we")))
-        return cannot_write_statistics();
-    if (options->is_off || options->has_no_workers)
-        return NULL;
+    const char *const cause = files_open();
+    if (cause || options->is_off || options->has_no_workers)
+        return cause;
 
     spmt_jvm_config config = {.runtime = options->runtime, .run = run_child};
-    config.runtime.host =
-        (spmt_host){.caller = caller, .evaluate = evaluate_on_object, .start_worker = start_worker};
+    if (options->plug_in)
+        options->plug_in(&config.runtime);
+    config.runtime.host = (spmt_host){.caller = caller,
+                                      .evaluate = evaluate_on_object,
+                                      .start_worker = start_worker,
+                                      .name_site = name_site,
+                                      .name_address = name_address};
     spmt_jvm *jvm; /* It lasts as long as the process. Without it, the program just runs alone. */
-    if (spmt_jvm_create(&config, &jvm) == SPMT_OK)
+    const spmt_status status = spmt_jvm_create(&config, &jvm);
+    if (status == SPMT_OK)
         AO_store_release(&shim, (AO_t)jvm);
-    return NULL;
+    return status == SPMT_BAD_CONFIG ? "the plug-in's configuration is bad for this mode" : NULL;
 }
 
 const char *speculation_finish(void)
 {
-    if (statistics_file && spmt_write_statistics(current_runtime(), statistics_file) != SPMT_OK)
-        return cannot_write_statistics();
-    return NULL;
+    return files_write(current_runtime());
 }
 
 void speculation_attach(Thread *thread)

@@ -1,0 +1,126 @@
+/* Names call sites by method and line, and addresses by field. Nothing here allocates or throws,
+ * since a child's thread may be the one that asks. */
+#include "speculation/names.h"
+
+#include <gc/gc.h>
+#include <spmt/jvm_types.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "classes/class_file.h"
+#include "classes/loader.h"
+#include "heap/object.h"
+#include "interpreter/interpreter.h"
+
+typedef struct Text {
+    char *end;
+    size_t room;
+} Text;
+
+static void add_some(Text *text, const char *from, size_t length)
+{
+    for (; length && text->room > 1; length--, text->room--, from++)
+        *text->end++ = *from == '/' ? '.' : *from;
+    *text->end = '\0';
+}
+
+static void add(Text *text, const char *from)
+{
+    add_some(text, from, strlen(from));
+}
+
+/* A hidden class's name ends in a dot and a number that differs from run to run. */
+static void add_type(Text *text, const Class *class)
+{
+    add_some(text, class->name, strcspn(class->name, "."));
+}
+
+static void add_member(Text *text, const Class *class, const char *name)
+{
+    add_type(text, class);
+    add(text, ".");
+    add(text, name);
+}
+
+void name_site(const void *frame, const void *callee, char *name, size_t size, void *context)
+{
+    (void)context;
+    const Method *const method = frame_method(frame), *const called = frame_method(callee);
+    const char *const file = attribute_text(method->class, method->class->attributes, "SourceFile");
+    const int line = method_line(method, frame_bci(frame));
+    char at_line[16] = "";
+    if (line >= 0)
+        snprintf(at_line, sizeof at_line, ":%d", line);
+
+    Text text = {name, size};
+    add_member(&text, method->class, method->name);
+    add(&text, "(");
+    add(&text, file ? file : "Unknown Source");
+    add(&text, at_line);
+    add(&text, ")");
+    if (called) {
+        add(&text, " calls ");
+        add_member(&text, called->class, called->name);
+    }
+}
+
+static const Field *field_at(const Class *class, unsigned is_static, size_t offset)
+{
+    for (const Field *field = class->fields; field < class->fields + class->field_count; field++) {
+        if ((field->access & ACC_STATIC) == is_static &&
+            offset - field->offset < spmt_jvm_width(spmt_jvm_type_of(*field->descriptor)))
+            return field;
+    }
+    return NULL;
+}
+
+static void name_static(Text text, const void *address)
+{
+    for (const Class *class = loader_newest_class(); class; class = class->next) {
+        const size_t offset = (uintptr_t)address - (uintptr_t) class->statics;
+        const Field *const field =
+            offset < class->field_count * sizeof(Slot) ? field_at(class, ACC_STATIC, offset) : NULL;
+        if (field) {
+            add(&text, "static ");
+            add_member(&text, class, field->name);
+            return;
+        }
+    }
+}
+
+static void name_element(Text text, const Class *class)
+{
+    unsigned dimensions = 0;
+    for (; class->component; class = class->component)
+        dimensions++;
+    add(&text, "an element of ");
+    add_type(&text, class);
+    while (dimensions--)
+        add(&text, "[]");
+}
+
+static void name_field(Text text, const Class *class, size_t offset)
+{
+    for (; class; class = class->super) {
+        const Field *const field = field_at(class, 0, offset);
+        if (field) {
+            add_member(&text, class, field->name);
+            return;
+        }
+    }
+}
+
+/* The object is alive: the child came to it from its parent's frames, or by a reference that its
+ * buffer keeps. */
+void name_address(const void *address, char *name, size_t size, void *context)
+{
+    (void)context;
+    const Text text = {name, size};
+    const Object *const object = GC_base((void *)address);
+    if (!object)
+        name_static(text, address);
+    else if (object->class->component)
+        name_element(text, object->class);
+    else
+        name_field(text, object->class, (size_t)((const char *)address - (const char *)object));
+}
