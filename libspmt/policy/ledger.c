@@ -61,7 +61,7 @@ static int64_t hop_change(const spmt_child *child, spmt_fate fate, int64_t cost)
         return -OCTAVE * 5 / 8;
     if (child->stop != SPMT_STOP_ASKED)
         return -OCTAVE / 8;
-    const int64_t share = OCTAVE * cost / (child_time(child) + 1);
+    const int64_t share = OCTAVE * lesser(cost, STALL) / (child_time(child) + 1);
     return site_is_proven(child->site) ? lesser(share, OCTAVE / 8) - OCTAVE / 100
                                        : lesser(2 * share, 2 * OCTAVE);
 }
