@@ -58,9 +58,9 @@ include tests/alloc/Makefile.inc
 
 include tests/stackmodel/Makefile.inc
 
-# include tests/libspmt/Makefile.inc
+include tests/libspmt/Makefile.inc
 
-# include tests/jvm-shim/Makefile.inc
+include tests/jvm-shim/Makefile.inc
 
 include tests/embedding/Makefile.inc
 

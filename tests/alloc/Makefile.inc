@@ -2,6 +2,7 @@ if HAVE_CHECK
 alloc_check_programs = \
     tests/alloc/faults \
     tests/alloc/heap \
+    tests/alloc/multiset \
     tests/alloc/recycler \
     tests/alloc/section \
     tests/alloc/string \
@@ -11,6 +12,7 @@ check_PROGRAMS += $(alloc_check_programs)
 TESTS += $(alloc_check_programs)
 
 ALLOC_TEST_LIBS = libspmt-alloc.la $(TEST_LIBS)
+tests_alloc_multiset_LDADD = $(ALLOC_TEST_LIBS)
 tests_alloc_recycler_LDADD = $(ALLOC_TEST_LIBS)
 tests_alloc_string_LDADD = $(ALLOC_TEST_LIBS)
 tests_alloc_version_LDADD = $(ALLOC_TEST_LIBS)

@@ -1,0 +1,30 @@
+if HAVE_CHECK
+libspmt_check_programs = \
+    tests/libspmt/buffer \
+    tests/libspmt/deferred \
+    tests/libspmt/internals \
+    tests/libspmt/join \
+    tests/libspmt/policies \
+    tests/libspmt/programs \
+    tests/libspmt/roots \
+    tests/libspmt/runtime
+check_PROGRAMS += $(libspmt_check_programs)
+TESTS += $(libspmt_check_programs)
+
+check_LTLIBRARIES += tests/libspmt/libhost.la
+tests_libspmt_libhost_la_SOURCES = tests/libspmt/host.c tests/libspmt/host.h
+HOST_TEST_LIBS = tests/libspmt/libhost.la libspmt.la $(TEST_LIBS)
+tests_libspmt_buffer_LDADD = $(HOST_TEST_LIBS)
+tests_libspmt_deferred_LDADD = $(HOST_TEST_LIBS)
+tests_libspmt_internals_LDADD = $(HOST_TEST_LIBS)
+tests_libspmt_join_LDADD = $(HOST_TEST_LIBS)
+tests_libspmt_policies_LDADD = $(HOST_TEST_LIBS)
+tests_libspmt_programs_LDADD = $(HOST_TEST_LIBS)
+tests_libspmt_roots_LDADD = $(HOST_TEST_LIBS)
+tests_libspmt_runtime_LDADD = $(HOST_TEST_LIBS)
+
+# Linked statically: one reaches hidden names, and the other counts the libraries' allocations.
+tests_libspmt_internals_LDFLAGS = -static
+tests_libspmt_runtime_LDFLAGS = -static \
+    -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc,--wrap=mmap
+endif
