@@ -61,6 +61,22 @@ START_TEST(division_overflows_quietly_and_by_zero_aborts)
 }
 END_TEST
 
+START_TEST(conversions_round_toward_zero_and_saturate)
+{
+    expect(D2I, D(-2147483647.0), 0, I(-2147483647));
+    expect(D2I, D(-2147483647.5), 0, I(-2147483647));
+    expect(D2I, D(-2147483648.0), 0, I(INT32_MIN));
+    expect(D2I, D(2147483647.5), 0, I(INT32_MAX));
+    expect(D2I, D(2147483648.0), 0, I(INT32_MAX));
+    expect(D2I, D(-1.9), 0, I(-1));
+    expect(F2I, F(NAN), 0, 0);
+    expect(F2L, F(-INFINITY), 0, J(INT64_MIN));
+    expect(D2L, D(0x1p63), 0, J(INT64_MAX));
+    expect(D2L, D(-0x1p63 + 1024), 0, J(INT64_MIN + 1024));
+    expect(D2F, D(DBL_MAX), 0, F(INFINITY));
+}
+END_TEST
+
 START_TEST(floats_mind_nan_and_negative_zero)
 {
     expect(FCMPL, F(NAN), F(1), I(-1));
@@ -108,5 +124,6 @@ Suite *test_suite(void)
     return suite_of(
         "operations", start_shim, end_shim,
         TESTS(integers_wrap_and_shifts_are_masked, division_overflows_quietly_and_by_zero_aborts,
-              floats_mind_nan_and_negative_zero, guessed_int_follows_a_stride_across_zero));
+              conversions_round_toward_zero_and_saturate, floats_mind_nan_and_negative_zero,
+              guessed_int_follows_a_stride_across_zero));
 }

@@ -66,7 +66,7 @@ static inline uint64_t spmt_jvm_from_D(double value)
 /* Rounds toward zero and saturates at `most` and `-most - 1`; NaN gives 0. */
 static inline int64_t spmt_jvm_truncate(double x, int64_t most)
 {
-    if (fabs(x) < (double)most)
+    if (fabs(x) < (double)most + 1)
         return (int64_t)x;
     return x > 0 ? most : x < 0 ? -most - 1 : 0;
 }
