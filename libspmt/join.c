@@ -18,8 +18,9 @@ static spmt_fate judge(spmt_child *child, uint64_t result)
     }
     CHARGE(join, 1);
     CHARGE(line, buffer_count(child->buffer) - 1);
-    const bool guesses_hold = deferrals_replay(child, result);
-    if (reads_hold && guesses_hold && (!child->has_hops || hops_have_landed(child)))
+    const bool is_sound = reads_hold && (!child->has_hops || hops_have_landed(child));
+    const bool guesses_hold = deferrals_replay(child, result, is_sound);
+    if (is_sound && guesses_hold)
         return SPMT_COMMITTED;
     child->trail.has_mispredicted = reads_hold || !guesses_hold;
     return SPMT_MISSPECULATED;

@@ -82,8 +82,10 @@ void deferrals_visit(const Deferrals *deferrals, const spmt_root_visitor *visito
 
 /* replay.c: at the join. */
 
-/* Works out every value, and changes nothing that shows. False if a guess or an operation fails. */
-bool deferrals_replay(spmt_child *child, uint64_t result);
+/* Works out every value, and changes nothing that shows. False if a guess or an operation fails.
+ * Unless all else that the child assumed `is_sound`, an address in its record may be wild: the
+ * replay then serves only to learn, and ends before it would follow one. */
+bool deferrals_replay(spmt_child *child, uint64_t result, bool is_sound);
 
 /* For a child that never ran. A site that predicts must still learn the result. */
 void deferrals_skip(const spmt_child *child, uint64_t result);

@@ -63,12 +63,14 @@ void deferrals_skip(const spmt_child *child, uint64_t result)
         predictor_learn(&question, NULL, result);
 }
 
-bool deferrals_replay(spmt_child *child, uint64_t result)
+bool deferrals_replay(spmt_child *child, uint64_t result, bool is_sound)
 {
     Deferrals *const deferrals = &child->deferrals;
     for (size_t i = 0; i < AO_load(&deferrals->step_count); i++) {
         Step *const step = &deferrals->steps[i];
         uint64_t value = 0;
+        if (step->kind == STEP_FOLLOW && !is_sound)
+            break;
         if (!evaluate(child, step, result, &value))
             return false;
         if (step->site)

@@ -191,6 +191,17 @@ START_TEST(load_through_null_or_to_an_own_write_aborts)
 }
 END_TEST
 
+START_TEST(address_made_from_a_stale_read_is_never_followed)
+{
+    const uint64_t object[] = {0, 77};
+    x = 64 - (uintptr_t)object;
+    speculate(P, follow_result);
+    x = 0;
+    ck_assert(!leave(P, (uintptr_t)object));
+    ck_assert_uint_eq(statistics().conflicts, 1);
+}
+END_TEST
+
 static void *second_slot(void *caller)
 {
     return &((Frame *)caller)->slots[1];
@@ -296,7 +307,9 @@ Suite *test_suite(void)
               store_writes_its_width_and_a_load_extends_it, last_store_wins_deferred_or_not,
               read_under_a_deferred_store_is_still_validated,
               load_through_the_result_happens_at_the_join,
-              load_through_null_or_to_an_own_write_aborts, return_moves_a_placeholder_to_the_caller,
+              load_through_null_or_to_an_own_write_aborts,
+              address_made_from_a_stale_read_is_never_followed,
+              return_moves_a_placeholder_to_the_caller,
               descendants_inherit_deferred_slots_and_stores,
               frame_copied_lazily_keeps_its_placeholders, work_before_a_full_record_commits));
 }
