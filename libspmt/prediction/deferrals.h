@@ -45,6 +45,7 @@ typedef struct Cell {
 
 typedef struct Deferrals {
     volatile AO_t step_count;
+    volatile AO_t is_storing; /* The commit is writing the cells. */
     size_t slot_count, cell_count;
     uint64_t arguments; /* Of the call that the child was forked at: their hash, or 0. */
     Foresight foresight;

@@ -84,7 +84,7 @@ bool deferrals_replay(spmt_child *child, uint64_t result, bool is_sound)
 
 void deferrals_commit(spmt_child *child)
 {
-    const Deferrals *const deferrals = &child->deferrals;
+    Deferrals *const deferrals = &child->deferrals;
     const size_t floor = spmt_stack_floor(child->task.stack);
     for (size_t i = 0; i < deferrals->slot_count; i++) {
         const DeferredSlot *const slot = &deferrals->slots[i];
@@ -92,8 +92,10 @@ void deferrals_commit(spmt_child *child)
             spmt_poke(child->context.frames.base + slot->height, sizeof(uint64_t),
                       value_of(deferrals, slot->placeholder, 0));
     }
+    AO_store(&deferrals->is_storing, true);
     for (size_t i = 0; i < deferrals->cell_count; i++) {
         const Cell *const cell = &deferrals->cells[i];
         spmt_poke(cell->address, cell->width, value_of(deferrals, cell->placeholder, 0));
     }
+    AO_store(&deferrals->is_storing, false);
 }

@@ -180,9 +180,22 @@ static spmt_stop store_result(spmt_child *child, Frame **top)
     return SPMT_STOP_UNSAFE;
 }
 
+START_TEST(reference_that_a_commit_is_moving_is_a_root)
+{
+    guarded = mmap(NULL, 1, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    signal(SIGSEGV, on_guarded_store);
+    call(P, store_result);
+    wait_for(&P->finished, 2);
+    ck_assert(leave(P, object(1)) && leave(P, object(2)));
+    ck_assert(*guarded == object(1) && cells[0] == object(2));
+    ck_assert(was_marked_in_commit);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     return suite_of("roots", set_up, host_end,
                     TESTS(frames_reads_writes_and_operands_are_roots_until_the_abort,
-                          worker_suspended_by_a_signal_hides_no_reference));
+                          worker_suspended_by_a_signal_hides_no_reference,
+                          reference_that_a_commit_is_moving_is_a_root));
 }

@@ -14,7 +14,7 @@ typedef struct spmt_root_visitor {
     /* A child's frames, from the start of its lowest to the end of its highest; or a copy of one.
      */
     void (*frames)(void *low, void *high, void *context);
-    /* May be NULL. If the worker was suspended by a signal, it may also be no reference at all. */
+    /* May be NULL. If a thread was suspended by a signal, it may also be no reference at all. */
     void (*reference)(void *reference, void *context);
     void *context;
     /* A byte inside an object, which must stay alive though perhaps nothing refers to it. */
