@@ -70,7 +70,7 @@ bool spmt_jvm_guess_int(spmt_jvm_child *child, void *slot, const void *site)
 bool spmt_jvm_defer_store(spmt_jvm_child *child, spmt_jvm_owner *owner, void *address,
                           spmt_jvm_type type, const void *from)
 {
-    if (spmt_jvm_is_reference(type) && !child->may_publish)
+    if (spmt_jvm_is_reference(type) && !spmt_jvm_permit_reference(child, false))
         return false;
     /* Only the buffer can tell a later load that the value is missing. */
     if (spmt_jvm_is_private(child, owner))

@@ -23,7 +23,7 @@ bool spmt_jvm_copy(spmt_jvm_child *child, const spmt_jvm_owner *to_owner, void *
     const unsigned flags = (spmt_jvm_is_private(child, to_owner) ? SPMT_COPY_TO_PRIVATE : 0) |
                            (spmt_jvm_is_private(child, from_owner) ? SPMT_COPY_FROM_PRIVATE : 0) |
                            (type == SPMT_JVM_REFERENCE ? SPMT_COPY_REFERENCES : 0);
-    const bool publishes = spmt_jvm_is_reference(type) && !(flags & SPMT_COPY_TO_PRIVATE);
-    return (!publishes || child->may_publish) &&
+    return (!spmt_jvm_is_reference(type) ||
+            spmt_jvm_permit_reference(child, flags & SPMT_COPY_TO_PRIVATE)) &&
            spmt_buffer_copy(child->buffer, to, from, count * spmt_jvm_width(type), flags);
 }

@@ -19,6 +19,7 @@ static spmt_stop run(spmt_child *task, void **frame, void *worker, void *context
         .identity = NO_IDENTITY,
         .is_alone = !AO_load(&jvm->has_threads),
         .may_publish = true,
+        .may_link = true,
         .jvm = jvm,
     };
     return jvm->config.run(&child, frame, worker, jvm->config.runtime.host.context);

@@ -41,6 +41,7 @@ static void commit_memory(spmt_child *child)
     AO_nop_write(); /* Other threads must see the child's own objects before references to them. */
     deferrals_commit(child);
     spmt_buffer_commit(&child->buffer->open);
+    AO_nop_write(); /* And its final fields before whatever the parent goes on to publish. */
     adopt_grandchildren(child);
 }
 

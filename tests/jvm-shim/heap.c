@@ -192,6 +192,17 @@ static spmt_stop publish_through_an_own_object(spmt_child *child, Frame **top)
     return SPMT_STOP_SYNCHRONISATION;
 }
 
+START_TEST(final_store_holds_back_links_from_objects_already_published)
+{
+    ck_assert(commits(publish_through_an_own_object, 0) && P->top->slots[1] == 2);
+    spmt_jvm_before_thread_start(jvm, P->parent);
+    for (uint64_t by_copy = 0; by_copy < 2; by_copy++) {
+        P->top->slots[0] = by_copy;
+        ck_assert(commits(publish_through_an_own_object, 0) && P->top->slots[1] == 0);
+    }
+}
+END_TEST
+
 START_TEST(first_thread_start_aborts_children_that_think_themselves_alone)
 {
     speculate(P, do_nothing);
@@ -222,6 +233,7 @@ Suite *test_suite(void)
                           arraycopy_goes_between_shared_and_private_and_may_overlap,
                           deferred_store_makes_a_private_object_shared,
                           final_store_holds_back_publication_once_there_are_threads,
+                          final_store_holds_back_links_from_objects_already_published,
                           first_thread_start_aborts_children_that_think_themselves_alone,
                           shim_needs_a_caller_and_a_run));
 }

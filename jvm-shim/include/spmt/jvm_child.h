@@ -26,6 +26,8 @@ struct spmt_jvm_child {
     spmt_jvm_owner identity;
     bool is_alone;    /* The program has one thread. */
     bool may_publish; /* It may store a reference to shared memory. */
+    bool has_published;
+    bool may_link; /* It may store one to its own objects. */
     size_t allowance;
     spmt_jvm *jvm;
 };
@@ -52,22 +54,35 @@ SPMT_JVM_INLINE bool spmt_jvm_load(spmt_jvm_child *child, const spmt_jvm_owner *
 }
 
 /* A commit does not keep the order of a child's stores. So where another thread could see a
- * reference too early, a child that has set a final field stops before it publishes one. */
+ * reference too early, a child that has set a final field stops before it publishes one, or
+ * puts one in an object that it may have published already. */
 SPMT_JVM_INLINE void spmt_jvm_note_final_store(spmt_jvm_child *child)
 {
     child->may_publish = child->is_alone;
+    child->may_link = child->is_alone || !child->has_published;
+}
+
+/* Asked before every store of a reference. */
+SPMT_JVM_INLINE bool spmt_jvm_permit_reference(spmt_jvm_child *child, bool is_to_private)
+{
+    if (is_to_private)
+        return child->may_link;
+    child->has_published = true;
+    return child->may_publish;
 }
 
 /* For putfield, putstatic and array stores, after their checks. */
 SPMT_JVM_INLINE bool spmt_jvm_store(spmt_jvm_child *child, const spmt_jvm_owner *owner,
                                     void *address, spmt_jvm_type type, uint64_t bits)
 {
-    if (spmt_jvm_is_private(child, owner)) {
+    const bool is_private = spmt_jvm_is_private(child, owner);
+    if (spmt_jvm_is_reference(type) && !spmt_jvm_permit_reference(child, is_private))
+        return false;
+    if (is_private) {
         spmt_poke(address, spmt_jvm_width(type), bits);
         return true;
     }
-    return (!spmt_jvm_is_reference(type) || child->may_publish) &&
-           spmt_buffer_store(child->buffer, address, spmt_jvm_width(type),
+    return spmt_buffer_store(child->buffer, address, spmt_jvm_width(type),
                              type == SPMT_JVM_REFERENCE, bits);
 }
 
