@@ -129,9 +129,11 @@ void ledger_refuse(spmt_parent *parent, int64_t cost)
 /* A worker that is waiting for a later time needs no waking; it finds out when it comes to ask. */
 void ledger_invite(spmt_parent *parent, int64_t now)
 {
-    const int64_t before = (int64_t)AO_load(&parent->ask_at);
     const int64_t ask_at = now + parent->patience;
-    AO_store(&parent->ask_at, (AO_t)ask_at);
-    if (ask_at < before)
+    AO_t before; /* A worker that asks just now will sleep until notified, so we must see that. */
+    do
+        before = AO_load(&parent->ask_at);
+    while (!AO_compare_and_swap(&parent->ask_at, before, (AO_t)ask_at));
+    if (ask_at < (int64_t)before)
         workers_notify(&parent->task.runtime->workers);
 }
