@@ -281,6 +281,21 @@ static bool prepare_range(Buffer *buffer, const char *address, size_t bytes, boo
     return true;
 }
 
+/* A grandchild may be reading a private array, and must never see half of a reference. */
+static void move(void *to, const void *from, size_t bytes, unsigned flags)
+{
+    if (!(flags & SPMT_COPY_REFERENCES)) {
+        memmove(to, from, bytes);
+        return;
+    }
+    const bool is_backward = (uintptr_t)to - (uintptr_t)from < bytes;
+    for (size_t done = 0; done < bytes; done += sizeof(void *)) {
+        const size_t at = is_backward ? bytes - sizeof(void *) - done : done;
+        spmt_poke((char *)to + at, sizeof(void *),
+                  spmt_peek((const char *)from + at, sizeof(void *)));
+    }
+}
+
 /* Both ends lie within one line each, which the buffer has. */
 static void copy_piece(Buffer *buffer, char *to, const char *from, size_t bytes, unsigned flags)
 {
@@ -293,7 +308,7 @@ static void copy_piece(Buffer *buffer, char *to, const char *from, size_t bytes,
         prepare_write(buffer, line, mask_of(to, bytes));
         to = view_of(line, to);
     }
-    memmove(to, from, bytes);
+    move(to, from, bytes, flags);
 }
 
 bool spmt_buffer_copy(spmt_buffer *open, void *to, const void *from, size_t bytes, unsigned flags)
@@ -303,7 +318,7 @@ bool spmt_buffer_copy(spmt_buffer *open, void *to, const void *from, size_t byte
     const bool from_shared = !(flags & SPMT_COPY_FROM_PRIVATE);
     const bool to_shared = !(flags & SPMT_COPY_TO_PRIVATE);
     if (!from_shared && !to_shared) {
-        memmove(to, from, bytes);
+        move(to, from, bytes, flags);
         return true;
     }
     if (bytes / SPMT_LINE_BYTES > buffer->limit ||

@@ -50,7 +50,7 @@ SPMT_API void spmt_buffer_commit(const spmt_buffer *buffer);
 enum {
     SPMT_COPY_FROM_PRIVATE = 1, /* The source is the child's own memory, and is read directly. */
     SPMT_COPY_TO_PRIVATE = 2,
-    SPMT_COPY_REFERENCES = 4,
+    SPMT_COPY_REFERENCES = 4, /* Both ranges are aligned references, each moved whole. */
 };
 
 /* As memmove, for any size and alignment. False, with nothing written, if the buffer is too full or
