@@ -10,7 +10,11 @@ typedef uint16_t __attribute__((may_alias)) spmt_any16;
 typedef uint32_t __attribute__((may_alias)) spmt_any32;
 typedef uint64_t __attribute__((may_alias)) spmt_any64;
 
-static inline uint64_t spmt_peek(const void *address, size_t width)
+/* A child reads shared memory while its parent writes it, by design: it gets the old value or the
+ * new, and the join finds out which was right. So ThreadSanitizer is told to pass these by. */
+#define SPMT_MAY_RACE __attribute__((no_sanitize("thread")))
+
+SPMT_MAY_RACE static inline uint64_t spmt_peek(const void *address, size_t width)
 {
     switch (width) {
     case 1:
@@ -24,7 +28,7 @@ static inline uint64_t spmt_peek(const void *address, size_t width)
     }
 }
 
-static inline void spmt_poke(void *address, size_t width, uint64_t bits)
+SPMT_MAY_RACE static inline void spmt_poke(void *address, size_t width, uint64_t bits)
 {
     switch (width) {
     case 1:

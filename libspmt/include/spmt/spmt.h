@@ -104,7 +104,7 @@ typedef struct spmt_config {
      * mask, or fewer if the cgroup's quota says so. */
     unsigned cores;
     unsigned workers;      /* One less than the cores; at least one unless SPMT_AUTO. */
-    unsigned max_children; /* Alive for each parent, with all their descendants. 128. */
+    unsigned max_children; /* Alive for each parent, with all their descendants. 256. */
     unsigned max_height;   /* Children on one stack. No limit. */
     unsigned max_depth;  /* Generations not yet committed; 1 forbids in-order nesting. No limit. */
     size_t buffer_lines; /* In each child's buffer. 65,536. */
