@@ -131,7 +131,7 @@ static void collect_with_worker_suspended(void)
 
 START_TEST(worker_suspended_by_a_signal_hides_no_reference)
 {
-    signal(SIGUSR1, on_suspend);
+    sigaction(SIGUSR1, &(struct sigaction){.sa_handler = on_suspend}, NULL);
     for (AO_t round = 1; round <= 20; round++) {
         for (size_t i = 0; i < CELLS; i++)
             cells[i] = object(i);
@@ -183,7 +183,7 @@ static spmt_stop store_result(spmt_child *child, Frame **top)
 START_TEST(reference_that_a_commit_is_moving_is_a_root)
 {
     guarded = mmap(NULL, 1, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    signal(SIGSEGV, on_guarded_store);
+    sigaction(SIGSEGV, &(struct sigaction){.sa_handler = on_guarded_store}, NULL);
     call(P, store_result);
     wait_for(&P->finished, 2);
     ck_assert(leave(P, object(1)) && leave(P, object(2)));
