@@ -48,6 +48,7 @@ include alloc/viewer/Makefile.inc
 include stackmodel/Makefile.inc
 
 include libspmt/Makefile.inc
+include libspmt/workload/Makefile.inc
 
 include jvm-shim/Makefile.inc
 

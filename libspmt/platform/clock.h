@@ -17,7 +17,7 @@
 static inline int64_t clock_now(void)
 {
     if (is_simulated())
-        return simulation->now;
+        return simulation->now += simulation->costs.clock;
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return now.tv_sec * SECOND + now.tv_nsec;

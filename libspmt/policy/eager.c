@@ -7,6 +7,9 @@
 /* Aborts in a row: those before any back-off, and those at which it stops doubling. */
 enum { FREE_STRIKES = 4, MOST_STRIKES = FREE_STRIKES + 12 };
 
+/* The results at a site in which mispredictions do not count. */
+enum { APPRENTICESHIP = 64 };
+
 static void attach(spmt_parent *parent)
 {
     AO_store(&parent->ask_at, NEVER);
@@ -52,13 +55,20 @@ static bool trusts(spmt_child *child, unsigned confidence, uint64_t *guess)
     return confidence > 0;
 }
 
+/* Predictors learn only from children, so backing off too soon would keep them ignorant. */
+static bool is_excused(const spmt_child *child, spmt_fate fate)
+{
+    return fate == SPMT_ORPHANED || (fate == SPMT_MISSPECULATED && child->trail.has_mispredicted &&
+                                     AO_load(&child->site->predictor.trials) - 1 < APPRENTICESHIP);
+}
+
 static void learn(spmt_child *child, spmt_fate fate)
 {
     Site *const site = child->site;
     const AO_t strikes = AO_load(&site->strikes);
     if (fate == SPMT_COMMITTED) {
         AO_store(&site->strikes, 0);
-    } else if (fate != SPMT_ORPHANED) {
+    } else if (!is_excused(child, fate)) {
         AO_store(&site->strikes, strikes + (strikes < MOST_STRIKES));
         if (strikes >= FREE_STRIKES)
             AO_store(&site->calls_to_skip, (AO_t)1 << (strikes - FREE_STRIKES));

@@ -22,6 +22,7 @@ typedef struct spmt_costs {
     unsigned line;        /* and for each line in its buffer. */
     unsigned signal;      /* To whoever wakes a sleeping worker, */
     unsigned wake;        /* and to that worker. */
+    unsigned clock;       /* To any thread, to read the clock. */
     unsigned reserved[8]; /* Room for later releases. Leave it zero. */
 } spmt_costs;
 

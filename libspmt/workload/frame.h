@@ -1,0 +1,61 @@
+/* What the interpreter and the rest of the host both know: frames, memory and threads. */
+#ifndef WORKLOAD_FRAME_H
+#define WORKLOAD_FRAME_H
+
+#include <spmt/buffer.h>
+
+#include "machine.h"
+
+typedef struct Frame {
+    const Instruction *pc;
+    uint64_t dice;   /* Decides addresses, conflicts and arguments. No data ever affects it. */
+    uint64_t state;  /* A hash of the work done and the values read. */
+    uint64_t total;  /* A hash of the callees' results. In a child it may be deferred, */
+    uint64_t result; /* and so may the latest of those. */
+    uint64_t done;   /* The slices or lines so far, of a statement that is under way. */
+    uint32_t depth;
+    uint32_t turn, argument; /* Of the caller's innermost loop; and one of a few values. */
+    uint32_t turns[MOST_LOOP_NESTING]; /* Of its own loops. */
+} Frame;
+
+typedef struct Line {
+    _Alignas(SPMT_LINE_BYTES) uint64_t value;
+} Line;
+
+struct Thread {
+    spmt_context context;
+    uint64_t output; /* A hash of what was printed. */
+
+    /* Children read these, so they keep clear of what the parent writes. */
+    _Alignas(SPMT_LINE_BYTES) const Machine *machine;
+    uint64_t seed;
+    Line *input, *results;
+    size_t lines; /* In each of those; a power of two. */
+
+    Line cell; /* What `publish` writes and `depend` reads. */
+};
+
+/* Depends on the order of its operands, and on every bit of both. */
+static inline uint64_t mix(uint64_t a, uint64_t b)
+{
+    const uint64_t x = (a * 3 + b + 1) * UINT64_C(0xD6E8FEB86659FD93);
+    return x ^ x >> 29;
+}
+
+/* interpreter.c */
+
+/* Runs the thread's one frame to its return. `parent` may be NULL. */
+void run_parent(Thread *thread, spmt_parent *parent);
+spmt_stop run_child(spmt_child *child, void **frame, void *worker, void *context);
+
+/* Keeps a core busy, and returns what makes the next call wait for this one. */
+static inline uint64_t spin(uint64_t chain, unsigned spins)
+{
+    while (spins--) {
+        chain *= chain | 1;
+        __asm__ volatile("" : "+r"(chain));
+    }
+    return chain;
+}
+
+#endif

@@ -1,0 +1,247 @@
+/* Measures what the runtime's operations cost, with the least host that can fork and join. */
+#include <math.h>
+#include <sched.h>
+#include <spmt/child.h>
+#include <spmt/plugins.h>
+#include <stdlib.h>
+
+#include "costs.h"
+#include "experiment.h"
+
+enum { FRAME_BYTES = 96, FRAMES = 3, LINES = 64, SAMPLES = 501 };
+
+/* How long a worker takes to fall asleep, with room to spare. */
+enum { DOZE_NS = 300000 };
+
+/* What a child is to do. */
+typedef struct Errand {
+    size_t lines; /* To read, and as many to write. */
+    bool runs_until_asked;
+} Errand;
+
+/* The medians of many children. */
+typedef enum Phase { FORKING, STARTING, ACCESSING, JOINING, PHASE_COUNT } Phase;
+typedef struct Timing {
+    double of[PHASE_COUNT];
+} Timing;
+
+typedef struct Probe {
+    _Alignas(64) char stack[FRAMES][FRAME_BYTES];
+    spmt_context context;
+    spmt_runtime *runtime;
+    spmt_parent *parent;
+    double clock_ns;
+    _Alignas(64) Errand errand;
+    _Alignas(64) volatile AO_t started_at, ready_at;
+    _Alignas(64) uint64_t memory[2 * LINES][SPMT_LINE_BYTES / sizeof(uint64_t)];
+} Probe;
+
+static void *caller(void *frame, const void **site, void *context)
+{
+    *site = context;
+    return (char *)frame - FRAME_BYTES;
+}
+
+static spmt_stop run(spmt_child *child, void **frame, void *worker, void *context)
+{
+    (void)worker;
+    const int64_t started_at = spmt_now();
+    Probe *const probe = context;
+    const Errand errand = probe->errand;
+    for (size_t line = 0; line < errand.lines; line++) {
+        uint64_t value = 0;
+        spmt_buffer_load(spmt_child_buffer(child), probe->memory[line], 8, false, &value);
+        spmt_buffer_store(spmt_child_buffer(child), probe->memory[LINES + line], 8, false, value);
+    }
+    const int64_t ready_at = spmt_now();
+    AO_store(&probe->started_at, (AO_t)started_at);
+    AO_store_release(&probe->ready_at, (AO_t)ready_at);
+
+    spmt_stop stop = errand.runs_until_asked ? SPMT_GO_ON : SPMT_STOP_UNSAFE;
+    while (stop == SPMT_GO_ON) {
+        if (spmt_child_poll_is_due(spmt_child_context(child), false))
+            stop = spmt_child_poll(child, *frame, false);
+    }
+    return stop;
+}
+
+/* The built-in policies would learn not to fork here. */
+static unsigned accept(const spmt_offer *offer, void *context)
+{
+    (void)offer, (void)context;
+    return 1;
+}
+
+static void start_probe(Probe *probe)
+{
+    static const spmt_fork_policy always = {.choose = accept};
+    const spmt_config config = {.host = {.caller = caller, .run = run, .context = probe},
+                                .policy = SPMT_EAGER,
+                                .workers = 1,
+                                .fork_policy = &always};
+    cpu_set_t cores;
+    if (sched_getaffinity(0, sizeof cores, &cores) == 0 && CPU_COUNT(&cores) < 2)
+        fail((Place){0}, "measuring needs two cores");
+    char *const base = probe->stack[0];
+    probe->context.frames =
+        (spmt_frames){base, base + FRAME_BYTES, base + sizeof probe->stack, NULL};
+    if (spmt_create(&config, &probe->runtime) != SPMT_OK ||
+        !(probe->parent = spmt_attach(probe->runtime, &probe->context, NULL)))
+        fail((Place){0}, "out of memory");
+}
+
+static void end_probe(Probe *probe)
+{
+    spmt_detach(probe->parent);
+    spmt_destroy(probe->runtime);
+}
+
+static void call_and_fork(Probe *probe, size_t frame)
+{
+    probe->context.frames.top = probe->stack[frame] + FRAME_BYTES;
+    spmt_poll(probe->parent, probe->stack[frame], true);
+}
+
+static void wait_until(int64_t time)
+{
+    while (spmt_now() < time)
+        continue;
+}
+
+/* It gives way only if the worker seems to need this very core. */
+static void wait_for_child(const Probe *probe)
+{
+    const int64_t began = spmt_now();
+    while (!AO_load_acquire(&probe->ready_at)) {
+        if (spmt_now() - began > 10000000000)
+            fail((Place){0}, "the worker does not run");
+        if (spmt_now() - began > DOZE_NS)
+            sched_yield();
+    }
+}
+
+static Timing time_child(Probe *probe, int64_t pause)
+{
+    AO_store(&probe->ready_at, 0);
+    wait_until(spmt_now() + pause);
+    const int64_t called_at = spmt_now();
+    call_and_fork(probe, 1);
+    const int64_t forked_at = spmt_now();
+    wait_for_child(probe);
+    wait_until(spmt_now() + 2000);
+    const int64_t returned_at = spmt_now();
+    spmt_join(probe->parent, probe->stack[1], 0);
+    const int64_t joined_at = spmt_now(), started_at = (int64_t)AO_load(&probe->started_at);
+    return (Timing){{
+        [FORKING] = (double)(forked_at - called_at),
+        [STARTING] = (double)(started_at - forked_at),
+        [ACCESSING] = (double)((int64_t)AO_load(&probe->ready_at) - started_at),
+        [JOINING] = (double)(joined_at - returned_at),
+    }};
+}
+
+static int compare(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static double median(double *samples)
+{
+    qsort(samples, SAMPLES, sizeof *samples, compare);
+    return samples[SAMPLES / 2];
+}
+
+static Timing time_children(Probe *probe, Errand errand, int64_t pause)
+{
+    double samples[PHASE_COUNT][SAMPLES];
+    probe->errand = errand;
+    for (size_t i = 0; i < SAMPLES; i++) {
+        const Timing timing = time_child(probe, pause);
+        for (Phase phase = 0; phase < PHASE_COUNT; phase++)
+            samples[phase][i] = timing.of[phase];
+    }
+    Timing medians;
+    for (Phase phase = 0; phase < PHASE_COUNT; phase++)
+        medians.of[phase] = median(samples[phase]) - probe->clock_ns;
+    return medians;
+}
+
+static double time_clock(void)
+{
+    enum { READINGS = 100 };
+    double samples[SAMPLES];
+    for (size_t i = 0; i < SAMPLES; i++) {
+        const int64_t start = spmt_now();
+        for (int reading = 1; reading < READINGS; reading++)
+            spmt_now();
+        samples[i] = (double)(spmt_now() - start) / READINGS;
+    }
+    return median(samples);
+}
+
+/* An elder child keeps the one worker busy, so that no other ever starts. */
+double measure_fork_and_abort(void)
+{
+    enum { FORKS = 1000000 };
+    Probe probe = {.errand.runs_until_asked = true};
+    start_probe(&probe);
+    call_and_fork(&probe, 1);
+    wait_for_child(&probe);
+    const int64_t start = spmt_now();
+    for (int i = 0; i < FORKS; i++) {
+        call_and_fork(&probe, 2);
+        spmt_join(probe.parent, probe.stack[2], 0);
+    }
+    const double mean = (double)(spmt_now() - start) / FORKS;
+
+    spmt_statistics statistics;
+    spmt_get_statistics(probe.runtime, &statistics);
+    if (statistics.aborts != FORKS || statistics.stops[SPMT_GO_ON] != FORKS)
+        fail((Place){0}, "some forks were refused, or some children ran");
+    end_probe(&probe);
+    return mean;
+}
+
+static double time_step(void)
+{
+    Experiment experiment = {.settings = default_settings()};
+    experiment.settings.of[GRAIN] = 0;
+    experiment.settings.of[CALLS] = 200000;
+    experiment.program = program_read("loop", &experiment.settings);
+    const double ns = experiment_run(&experiment).sequential_ns;
+    const double steps = experiment.program->extent.steps;
+    free(experiment.program);
+    return ns / steps;
+}
+
+static unsigned cost(double ns)
+{
+    return (unsigned)lround(fmax(ns, 0));
+}
+
+Costs measure_costs(void)
+{
+    /* Its two halves are too short to time apart, and do much the same work. */
+    const double abort_ns = measure_fork_and_abort() / 2;
+    Probe probe = {.clock_ns = time_clock()};
+    start_probe(&probe);
+    const Timing asleep = time_children(&probe, (Errand){0}, DOZE_NS);
+    const Timing empty = time_children(&probe, (Errand){0}, 2000);
+    const Timing running = time_children(&probe, (Errand){.runs_until_asked = true}, 2000);
+    const Timing laden = time_children(&probe, (Errand){.lines = LINES}, 2000);
+    end_probe(&probe);
+    return (Costs){
+        .runtime.fork = cost(empty.of[FORKING]),
+        .runtime.abort = cost(abort_ns),
+        .runtime.start = cost(empty.of[STARTING]),
+        .runtime.stop = cost(running.of[JOINING] - empty.of[JOINING]),
+        .runtime.join = cost(empty.of[JOINING] - abort_ns),
+        .runtime.line = cost((laden.of[JOINING] - empty.of[JOINING]) / (2 * LINES)),
+        .runtime.signal = cost(asleep.of[FORKING] - empty.of[FORKING]),
+        .runtime.wake =
+            cost(asleep.of[FORKING] + asleep.of[STARTING] - empty.of[FORKING] - empty.of[STARTING]),
+        .runtime.clock = cost(probe.clock_ns),
+        .step = cost(time_step()),
+        .access = cost((laden.of[ACCESSING] - empty.of[ACCESSING]) / (2 * LINES)),
+    };
+}
