@@ -72,6 +72,7 @@ spmt_status spmt_jvm_create(const spmt_jvm_config *config, spmt_jvm **created)
         .end_worker = runtime.host.end_worker ? end_worker : NULL,
         .name_site = name_site,
         .name_address = name_address,
+        .reports_writes = runtime.host.reports_writes,
         .context = jvm,
     };
     const spmt_status status = spmt_create(&runtime, &jvm->runtime);

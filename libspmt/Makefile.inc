@@ -49,6 +49,7 @@ libspmt_la_SOURCES = \
     libspmt/prediction/replay.c \
     libspmt/queue.c \
     libspmt/queue.h \
+    libspmt/quiet.h \
     libspmt/runtime.c \
     libspmt/runtime.h \
     libspmt/simulation/simulation.c \

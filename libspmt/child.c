@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "libspmt/platform/pages.h"
+#include "libspmt/quiet.h"
 #include "libspmt/runtime.h"
 
 /* A host may write this far beyond its stack's limit. */
@@ -53,7 +54,7 @@ static void reset_tree(void *tree, void *context)
     const spmt_runtime *const runtime = context;
     spmt_child *const child = tree;
     child->buffer->limit = runtime->config.buffer_lines;
-    child->has_hops = false;
+    child->has_hops = child->is_watching = child->buffer->open.skips_reads = false;
     child->is_settled = false;
     child->cost = child->started_at = child->stopped_at = 0;
     child->stop = SPMT_GO_ON;
@@ -184,7 +185,8 @@ void spmt_visit_roots(spmt_runtime *runtime, const spmt_root_visitor *visitor)
                         visitor->context);
         if (child->has_hops)
             hops_visit(&child->hops, visitor);
-        buffer_visit(child->buffer, child_is_scouting(child), visitor);
+        buffer_visit(child->buffer, child_is_scouting(child) || child_bets_on_quiet(child),
+                     visitor);
         deferrals_visit(&child->deferrals, visitor);
     }
 }

@@ -1,6 +1,7 @@
 /* The end of a child: the join, and then its commit or its abort. All on the parent's thread. */
 #include "libspmt/child.h"
 #include "libspmt/platform/clock.h"
+#include "libspmt/quiet.h"
 #include "libspmt/runtime.h"
 
 /* The parent's time counts only where it is learned from or observed: the clock is not free. */
@@ -11,7 +12,7 @@ static int64_t stopwatch(const spmt_runtime *runtime)
 
 static spmt_fate judge(spmt_child *child, uint64_t result)
 {
-    const bool reads_hold = child_stop_and_validate(child);
+    const bool reads_hold = child_stop_and_validate(child) && !child_has_lost_its_bet(child);
     if (child->stop == SPMT_GO_ON || child_is_scouting(child)) {
         deferrals_skip(child, result);
         return SPMT_DISMISSED; /* It has done no work. */
@@ -40,7 +41,8 @@ static void commit_memory(spmt_child *child)
 {
     AO_nop_write(); /* Other threads must see the child's own objects before references to them. */
     deferrals_commit(child);
-    spmt_buffer_commit(&child->buffer->open);
+    if (spmt_buffer_commit(&child->buffer->open) || child->deferrals.cell_count)
+        spmt_note_write(child->task.parent->task.context);
     AO_nop_write(); /* And its final fields before whatever the parent goes on to publish. */
     adopt_grandchildren(child);
 }

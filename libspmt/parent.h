@@ -21,7 +21,8 @@ struct spmt_parent {
 
     /* The rest is written by its own thread alone. */
     _Alignas(64) Counters counters;
-    int64_t patience; /* The auto policy's: how long workers wait between askings. */
+    volatile AO_t writes; /* See quiet.h. */
+    int64_t patience;     /* The auto policy's: how long workers wait between askings. */
 };
 
 #endif

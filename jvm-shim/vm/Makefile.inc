@@ -105,9 +105,9 @@ EXTRA_DIST += jvm-shim/vm/jni/libjvm.map
 if BUILD_VM
 bin_PROGRAMS += spmt-java
 spmt_java_SOURCES = $(vm_sources)
-spmt_java_CPPFLAGS = $(AM_CPPFLAGS) $(vm_cppflags) $(JNI_CFLAGS) $(GC_CFLAGS) $(FFI_CFLAGS)
+spmt_java_CPPFLAGS = $(AM_CPPFLAGS) $(vm_cppflags) $(JNI_CFLAGS) $(GC_CFLAGS) $(FFI_CFLAGS) $(ZLIB_CFLAGS)
 spmt_java_CFLAGS = $(SOURCE_CFLAGS) -fno-strict-aliasing -fwrapv -ffp-contract=off -fno-math-errno
-spmt_java_LDADD = $(vm_spmt_libs) $(GC_LIBS) $(FFI_LIBS) $(ATOMIC_OPS_LIBS) -ldl -lm
+spmt_java_LDADD = $(vm_spmt_libs) $(GC_LIBS) $(FFI_LIBS) $(ZLIB_LIBS) $(ATOMIC_OPS_LIBS) -ldl -lm
 
 # The JDK's libraries need a libjvm.so, and the executable stands in for it.
 spmt_java_LDFLAGS = -static -Wl,--export-dynamic -Wl,-soname,libjvm.so \

@@ -5,6 +5,7 @@
 #include "libspmt/child.h"
 #include "libspmt/platform/clock.h"
 #include "libspmt/policy/ledger.h"
+#include "libspmt/quiet.h"
 #include "libspmt/runtime.h"
 
 enum {
@@ -88,6 +89,7 @@ static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
                                   ? prepare_oldest(&parent->task, frame, began)
                                   : NULL;
     if (child) {
+        quiet_watch(child, site_is_quiet(child->site));
         /* With more workers, a child that runs on serves better: it feeds the next one. */
         if (parent->task.runtime->workers.count == 1)
             hops_plan(child, site_hops(child->site, spmt_stack_fork_point(child->task.stack)));
@@ -108,7 +110,7 @@ static bool is_doomed(spmt_child *child, int64_t now)
 {
     if (now < child->next_check)
         return false;
-    const bool is_stale = buffer_is_stale(child->buffer);
+    const bool is_stale = child_has_lost_its_bet(child) || buffer_is_stale(child->buffer);
     const int64_t after = clock_now();
     child->next_check = after + (after - now) * (site_is_proven(child->site) ? 256 : 32);
     return is_stale;

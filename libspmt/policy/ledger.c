@@ -3,6 +3,7 @@
 
 #include "libspmt/child.h"
 #include "libspmt/platform/clock.h"
+#include "libspmt/quiet.h"
 #include "libspmt/runtime.h"
 
 /* What a fork costs that no stopwatch sees: cache lines that change cores, mostly. */
@@ -20,6 +21,9 @@ enum {
     /* A site's hop level is the logarithm of the calls in a child, and this much doubles them. */
     OCTAVE = 256,
     MOST_OCTAVES = 10,
+    QUIET_ENOUGH = 2,
+    LOST_BET = -256,
+    LINES_WORTH_A_BET = 64,
 };
 
 static int64_t credit_of(const Site *site)
@@ -30,6 +34,23 @@ static int64_t credit_of(const Site *site)
 bool site_is_proven(const Site *site)
 {
     return credit_of(site) > MOST_CREDIT / 2;
+}
+
+bool site_is_quiet(const Site *site)
+{
+    return (int64_t)AO_load(&site->quiet_calls) >= QUIET_ENOUGH;
+}
+
+static void count_quiet_call(const spmt_child *child)
+{
+    volatile AO_t *const counter = &child->site->quiet_calls;
+    const int64_t calls = (int64_t)AO_load(counter);
+    if (child_has_lost_its_bet(child))
+        AO_store(counter, (AO_t)LOST_BET);
+    else if (child->is_watching && !parent_has_been_quiet(child))
+        AO_store(counter, (AO_t)lesser(calls, 0));
+    else if (child->is_watching && buffer_count(child->buffer) > LINES_WORTH_A_BET)
+        AO_store(counter, (AO_t)calls + 1);
 }
 
 unsigned site_priority(const Site *site)
@@ -111,6 +132,7 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
     const int64_t net = (fate == SPMT_COMMITTED ? time * 5 / 8 : -time / 4) - cost;
     const int64_t waste = cost + 7 * lesser(cost, STALL) + time;
     const int64_t now = clock_now();
+    count_quiet_call(child);
     adjust_hops(child, fate, fixed_cost);
     settle_site(child->site, net, waste, now);
     if (net > 0)

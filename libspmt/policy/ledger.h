@@ -13,6 +13,9 @@ static inline bool site_is_open(const Site *site, int64_t now)
 /* Whether it has been paying of late. */
 bool site_is_proven(const Site *site);
 
+/* Whether its calls have been writing nothing, while their children read much. */
+bool site_is_quiet(const Site *site);
+
 unsigned site_priority(const Site *site);
 
 /* How many calls a child at this fork point should leave to the parent. */

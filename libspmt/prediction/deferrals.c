@@ -129,6 +129,16 @@ const void *spmt_highest_deferred(const spmt_child *child)
     return child->context.frames.base + deferrals->slots[deferrals->slot_count - 1].height;
 }
 
+uint64_t spmt_deferred_slots(const spmt_child *child, const void *first_slot)
+{
+    const Deferrals *const deferrals = &child->deferrals;
+    const size_t first = height_of(child, first_slot);
+    uint64_t slots = 0;
+    for (size_t rank = rank_of(deferrals, first); rank < deferrals->slot_count; rank++)
+        slots |= UINT64_C(1) << (deferrals->slots[rank].height - first) / sizeof(uint64_t) % 64;
+    return slots;
+}
+
 void spmt_undefer(spmt_child *child, const void *slot)
 {
     Deferrals *const deferrals = &child->deferrals;

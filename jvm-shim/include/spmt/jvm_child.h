@@ -91,6 +91,13 @@ SPMT_API bool spmt_jvm_copy(spmt_jvm_child *child, const spmt_jvm_owner *to_owne
                             const spmt_jvm_owner *from_owner, const void *from, size_t count,
                             spmt_jvm_type type);
 
+/* Copies out to the VM's own memory. A later copy of these elements gets the same values. */
+SPMT_JVM_INLINE bool spmt_jvm_read(spmt_jvm_child *child, void *to, const spmt_jvm_owner *owner,
+                                   const void *from, size_t count, spmt_jvm_type type)
+{
+    return spmt_jvm_copy(child, &child->identity, to, owner, from, count, type);
+}
+
 /* Whether the child may use an object's monitor, its volatile fields or atomic operations on it.
  * If so, do that in place, on behalf of the parent's thread, and never block. */
 SPMT_JVM_INLINE bool spmt_jvm_may_synchronise(const spmt_jvm_child *child,

@@ -36,6 +36,10 @@ typedef enum spmt_jvm_native {
     SPMT_JVM_NATIVE_CLONE,
     SPMT_JVM_NATIVE_NEW_ARRAY,      /* java.lang.reflect.Array's. */
     SPMT_JVM_NATIVE_CURRENT_THREAD, /* The parent's. */
+    SPMT_JVM_NATIVE_REFERENT,       /* Of a java.lang.ref.Reference. */
+    SPMT_JVM_NATIVE_REFERS_TO,
+    SPMT_JVM_NATIVE_CRC32, /* Of one byte, or of a part of an array. */
+    SPMT_JVM_NATIVE_ADLER32,
 
     /* Unsafe's accesses by object and offset. The offset may be stale: check it first. The third
      * needs spmt_jvm_may_read_volatile(), and those after it spmt_jvm_may_synchronise(). */

@@ -66,6 +66,12 @@ Object *reference_get(const Object *reference)
     return referent;
 }
 
+const void *reference_address(const Object *reference)
+{
+    Cell *const cell = OBJECT_PEER(reference);
+    return cell ? (const void *)&cell->referent : NULL;
+}
+
 void reference_clear(Object *reference)
 {
     Cell *const cell = OBJECT_PEER(reference);

@@ -10,39 +10,40 @@
 
 #include "classes/class.h"
 
-/* The instructions that come neither from a type nor from a pure operation, with what they do. */
-#define SINGLE_OPS(X)                                                          \
-    X(LINK)          /* not yet resolved; becomes one of the others */         \
-    X(ENTER)         /* translates or forwards the frame's method */           \
-    X(LEAVE)         /* back to C */                                           \
-    X(NATIVE)        /* a = the frame's native method */                       \
-    X(MOVE)          /* a = b */                                               \
-    X(CONSTANT)      /* a = constant */                                        \
-    X(GOTO)          /* forward */                                             \
-    X(LOOP)          /* backward, with a poll */                               \
-    X(COUNTED_LOOP)  /* b += small, then LOOP */                               \
-    X(RET)           /* to the instruction numbered b */                       \
-    X(TABLE_SWITCH)  /* on b */                                                \
-    X(LOOKUP_SWITCH) /* on b */                                                \
-    X(GET_VOLATILE)  /* a = b.offset, of type c */                             \
-    X(PUT_VOLATILE)  /* b.offset = a, of type c */                             \
-    X(GET_STATIC_VOLATILE)                                                     \
-    X(PUT_STATIC_VOLATILE)                                                     \
-    X(LENGTH)          /* a = b.length */                                      \
-    X(NEW)             /* a = new class */                                     \
-    X(NEW_ARRAY)       /* a = an array of that class and of length b */        \
-    X(NEW_MULTI_ARRAY) /* the same, with c lengths from b on */                \
-    X(CHECK_CAST)      /* of b */                                              \
-    X(INSTANCE_OF)     /* a = b instanceof class */                            \
-    X(MONITOR_ENTER)   /* of b */                                              \
-    X(MONITOR_EXIT)    /* of b */                                              \
-    X(THROW)           /* b */                                                 \
-    X(RETURN)          /* b */                                                 \
-    X(RETURN_VOID)                                                             \
-    X(INVOKE_STATIC) /* a = call(b, c, ...); these four in Dispatch's order */ \
-    X(INVOKE_DIRECT)                                                           \
-    X(INVOKE_VIRTUAL)                                                          \
-    X(INVOKE_INTERFACE)                                                        \
+/* The instructions that come neither from a type nor from a pure operation, with what they do.
+ * Those from NEW_MULTI_ARRAY on may use slots other than a, b and c. */
+#define SINGLE_OPS(X)                                                            \
+    X(LINK)          /* not yet resolved; becomes one of the others */           \
+    X(LEAVE)         /* back to C */                                             \
+    X(MOVE)          /* a = b */                                                 \
+    X(CONSTANT)      /* a = constant */                                          \
+    X(GOTO)          /* forward */                                               \
+    X(LOOP)          /* backward, with a poll */                                 \
+    X(COUNTED_LOOP)  /* b += small, then LOOP */                                 \
+    X(RET)           /* to the instruction numbered b */                         \
+    X(TABLE_SWITCH)  /* on b */                                                  \
+    X(LOOKUP_SWITCH) /* on b */                                                  \
+    X(GET_VOLATILE)  /* a = b.offset, of type c */                               \
+    X(PUT_VOLATILE)  /* b.offset = a, of type c */                               \
+    X(GET_STATIC_VOLATILE)                                                       \
+    X(PUT_STATIC_VOLATILE)                                                       \
+    X(LENGTH)        /* a = b.length */                                          \
+    X(NEW)           /* a = new class */                                         \
+    X(NEW_ARRAY)     /* a = an array of that class and of length b */            \
+    X(CHECK_CAST)    /* of b */                                                  \
+    X(INSTANCE_OF)   /* a = b instanceof class */                                \
+    X(MONITOR_ENTER) /* of b */                                                  \
+    X(MONITOR_EXIT)  /* of b */                                                  \
+    X(THROW)         /* b */                                                     \
+    X(RETURN)        /* b */                                                     \
+    X(RETURN_VOID)                                                               \
+    X(NEW_MULTI_ARRAY) /* as NEW_ARRAY, with c lengths from b on */              \
+    X(ENTER)           /* translates or forwards the frame's method */           \
+    X(NATIVE)          /* a = the frame's native method */                       \
+    X(INVOKE_STATIC)   /* a = call(b, c, ...); these four in Dispatch's order */ \
+    X(INVOKE_DIRECT)                                                             \
+    X(INVOKE_VIRTUAL)                                                            \
+    X(INVOKE_INTERFACE)                                                          \
     X(INVOKE_APPENDIX)
 
 /* A pure operation is a = b op c, or with _K, a = b op constant. A condition jumps if b op c, or

@@ -4,10 +4,12 @@
 #define VM_INTERPRETER_EXIT_H
 
 typedef enum Exit {
-    EXIT_PAUSE, /* The one instruction that was asked for has run. */
+    EXIT_PAUSE, /* The instruction uses a slot that is being watched. */
     EXIT_POLL,
     EXIT_POLL_ON_ENTRY,
     EXIT_RETURN, /* From a frame at or below the mark. */
+
+    /* The rest may write to the heap. */
     EXIT_LINK,
     EXIT_ENTER,
     EXIT_LEAVE,

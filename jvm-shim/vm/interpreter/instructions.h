@@ -53,6 +53,14 @@ static inline Method *select_from_interface(const Class *class, const Call *call
     return NULL;
 }
 
+/* `slots` has a bit for each slot's number modulo 64. It errs toward true, and always says so of
+ * an instruction whose operands are not all in it. */
+static inline bool may_use(const Instruction *pc, Op op, uint64_t slots)
+{
+    return (slots >> pc->a % 64 | slots >> pc->b % 64 | slots >> pc->c % 64) & 1 ||
+           op >= OP_NEW_MULTI_ARRAY;
+}
+
 static inline bool is_instance(const Object *object, const Class *class)
 {
     return object->class == class || class_is_subtype(object->class, class);
@@ -207,17 +215,18 @@ static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths
     SINGLE_LABEL(GET_##name) SINGLE_LABEL(GET_STATIC_##name) SINGLE_LABEL(LOAD_##name)            \
     SINGLE_LABEL(PUT_##name) SINGLE_LABEL(PUT_STATIC_##name) SINGLE_LABEL(STORE_##name)
 
-/* Runs from the top frame's instruction, taking it for an `op`. With `just_one`, it runs no other.
+/* Runs from the top frame's instruction, taking it for an `op`. After that it pauses
+ * before any instruction that may_use() the `watched` slots.
  * NOLINTNEXTLINE(readability-function-size) */
-static __attribute__((noinline)) Exit run(Runner *runner, Op op, bool just_one)
+static __attribute__((noinline)) Exit run(Runner *runner, Op op, uint64_t watched)
 {
     static const void *const meanings[OP_COUNT] = {
         SPMT_JVM_UNARY(OPERATION_LABEL) SPMT_JVM_BINARY(TWO_LABELS) SPMT_JVM_DIVISIONS(TWO_LABELS)
         SPMT_JVM_CONDITIONS(TWO_LABELS) SPMT_JVM_TYPES(ACCESS_LABELS) SINGLE_OPS(SINGLE_LABEL)
     };
-    static const void *const pauses[OP_COUNT] = {[0 ... OP_COUNT - 1] = &&pause};
+    static const void *const watches[OP_COUNT] = {[0 ... OP_COUNT - 1] = &&watch};
 
-    const void *const *const table = just_one ? pauses : meanings;
+    const void *const *const table = watched ? watches : meanings;
     spmt_frames *const frames = runner_frames(runner);
     Frame *frame = *runner_frame(runner);
     const Instruction *pc = frame->pc;
@@ -346,7 +355,10 @@ ENTER: why = EXIT_ENTER; goto leave;
 LEAVE: why = EXIT_LEAVE; goto leave;
 NATIVE: why = EXIT_NATIVE; goto leave;
 THROW: why = B.l ? EXIT_THROW : EXIT_NULL_POINTER; goto leave;
-pause: why = EXIT_PAUSE;
+watch:
+    op = (Op)pc->op;
+    REQUIRE(!may_use(pc, op, watched), EXIT_PAUSE);
+    goto *meanings[op];
 leave:
     frame->pc = pc;
     *runner_frame(runner) = frame;

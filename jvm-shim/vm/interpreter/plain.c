@@ -44,14 +44,16 @@ HOOK bool heap_load(Thread *runner, const Object *object, const void *address, s
 HOOK bool heap_store(Thread *runner, const Object *object, void *address, spmt_jvm_type type,
                      bool is_final, uint64_t bits)
 {
-    (void)runner, (void)object, (void)is_final;
+    (void)object, (void)is_final;
+    spmt_note_write(&runner->machine.context);
     spmt_poke(address, spmt_jvm_width(type), bits);
     return true;
 }
 
 HOOK bool may_use_volatile(Thread *runner, const Object *object, bool is_store)
 {
-    (void)runner, (void)object, (void)is_store;
+    (void)object, (void)is_store;
+    spmt_note_write(&runner->machine.context);
     return true;
 }
 
@@ -107,8 +109,10 @@ static void interpret(Thread *thread)
     Machine *const machine = &thread->machine;
     Op op = (Op)machine->frame->pc->op;
     for (;;) {
-        const Exit why = run(thread, op, false);
+        const Exit why = run(thread, op, 0);
         Frame *const frame = machine->frame;
+        if (why > EXIT_RETURN)
+            spmt_note_write(&machine->context); /* For all that we know. */
         switch (why) {
         case EXIT_LEAVE:
             return;

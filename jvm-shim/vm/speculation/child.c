@@ -129,7 +129,7 @@ static spmt_stop take_slow_path(Child *child, Exit why)
     }
 }
 
-/* One instruction of a frame that holds a deferred slot. */
+/* One instruction that may use a deferred slot. */
 static spmt_stop step(Child *child)
 {
     Frame *const frame = child->frame;
@@ -139,20 +139,25 @@ static spmt_stop step(Child *child)
     if (tracking != TRACKING_RUN)
         return go_on_if(tracking == TRACKING_DEFERRED, SPMT_STOP_UNKNOWN_VALUE);
 
-    const Exit why = run(child, op, true);
+    const Exit why = run(child, op, UINT64_MAX);
     const bool has_run = why == EXIT_PAUSE || why == EXIT_POLL_ON_ENTRY;
     if (has_run && !track_after(child, frame, pc, op))
         return SPMT_STOP_UNKNOWN_VALUE;
     return take_slow_path(child, why);
 }
 
+/* A return may come to a frame with deferred slots, so while there are any it is a slow path. */
 static spmt_stop advance(Child *child)
 {
-    const char *const deferred = spmt_highest_deferred(child->shim->task);
-    child->mark = deferred ? (char *)child->frame : runner_frames(child)->watermark;
-    if (deferred >= (char *)child->frame)
+    Frame *const frame = child->frame;
+    const bool has_deferred = spmt_highest_deferred(child->shim->task) != NULL;
+    const uint64_t watched =
+        has_deferred ? spmt_deferred_slots(child->shim->task, frame->slots) : 0;
+    const Op op = (Op)frame->pc->op;
+    child->mark = has_deferred ? (char *)frame : runner_frames(child)->watermark;
+    if (watched && may_use(frame->pc, op, watched))
         return step(child);
-    return take_slow_path(child, run(child, (Op)child->frame->pc->op, false));
+    return take_slow_path(child, run(child, op, watched));
 }
 
 spmt_stop run_child(spmt_jvm_child *shim, void **frame, void *worker, void *context)

@@ -1,8 +1,10 @@
 /* The native methods that a child can run. Where one would throw, the child stops instead, and
  * leaves the call to its parent. */
 #include <spmt/jvm_rules.h>
+#include <zlib.h>
 
 #include "classes/resolve.h"
+#include "heap/reference.h"
 #include "speculation/child.h"
 #include "threads/thread.h"
 
@@ -22,15 +24,15 @@ static char *element_at(Object *array, int32_t index)
     return ARRAY_ELEMENTS(char, array) + (size_t)index * array->class->element_size;
 }
 
-/* Reading the elements also makes sure that the copy sees these same ones. */
+/* Copying the elements out also makes sure that the copy sees these same ones. */
 static bool elements_fit(Child *child, Object *from, int32_t start, int32_t count, const Class *to)
 {
     if (from->class->component->primitive || to->component->primitive)
         return false;
     for (int32_t i = start; i < start + count; i++) {
         Slot element;
-        if (!spmt_jvm_load(child->shim, &from->owner, element_at(from, i), SPMT_JVM_REFERENCE,
-                           &element.bits) ||
+        if (!spmt_jvm_read(child->shim, &element, &from->owner, element_at(from, i), 1,
+                           SPMT_JVM_REFERENCE) ||
             (element.l && !class_is_subtype(element.l->class, to->component)))
             return false;
     }
@@ -91,6 +93,37 @@ static Object *new_array_of(Child *child, const Object *mirror, int32_t length)
         return NULL;
     Class *const class = resolve_array_of(NULL, mirror_class(mirror));
     return class ? child_allocate_array(child, class, length) : NULL;
+}
+
+/* The arguments are the sum so far, and either a byte or an array, a start and a count. */
+static bool add_to_checksum(Child *child, uLong (*add)(uLong, const Bytef *, uInt),
+                            const Frame *frame, Slot *result)
+{
+    const Slot *const arguments = frame->slots;
+    Bytef bytes[1024] = {(Bytef)arguments[1].i};
+    result->bits = (uint32_t)arguments[0].i;
+    if (frame->method->argument_count == 2) {
+        result->bits = add(result->bits, bytes, 1);
+        return true;
+    }
+    Object *const array = arguments[1].l;
+    if (!holds_range(array, arguments[2].i, arguments[3].i))
+        return false;
+    const char *next = element_at(array, arguments[2].i);
+    for (size_t left = (size_t)arguments[3].i, count; left; left -= count, next += count) {
+        count = left < sizeof bytes ? left : sizeof bytes;
+        if (!spmt_jvm_read(child->shim, bytes, &array->owner, next, count, SPMT_JVM_BYTE))
+            return false;
+        result->bits = add(result->bits, bytes, (uInt)count);
+    }
+    return true;
+}
+
+static bool load_referent(Child *child, const Object *reference, Slot *referent)
+{
+    const void *const address = reference_address(reference);
+    return address &&
+           spmt_jvm_load(child->shim, NULL, address, SPMT_JVM_REFERENCE, &referent->bits);
 }
 
 /* The address that Unsafe is asked for, if it is aligned and within the object's own data. */
@@ -184,6 +217,17 @@ static bool call(Child *child, Frame *frame, Slot *result)
     case SPMT_JVM_NATIVE_CURRENT_THREAD:
         result->l = child->thread->object;
         return true;
+    case SPMT_JVM_NATIVE_REFERENT:
+        return load_referent(child, frame->slots[0].l, result);
+    case SPMT_JVM_NATIVE_REFERS_TO:
+        if (!load_referent(child, frame->slots[0].l, result))
+            return false;
+        result->bits = result->l == frame->slots[1].l;
+        return true;
+    case SPMT_JVM_NATIVE_CRC32:
+        return add_to_checksum(child, crc32, frame, result);
+    case SPMT_JVM_NATIVE_ADLER32:
+        return add_to_checksum(child, adler32, frame, result);
     default:
         return access_unsafely(child, rule, (spmt_jvm_type)native->c, frame->slots, result);
     }

@@ -67,6 +67,7 @@ const char *speculation_start(void)
     config.runtime.host = (spmt_host){.caller = caller,
                                       .evaluate = evaluate_on_object,
                                       .start_worker = start_worker,
+                                      .reports_writes = true,
                                       .name_site = name_site,
                                       .name_address = name_address};
     spmt_jvm *jvm; /* It lasts as long as the process. Without it, the program just runs alone. */

@@ -9,11 +9,11 @@
 
 enum { SPMT_ATTEND_ANYWHERE = 1, SPMT_ATTEND_ON_ENTRY = 2 };
 
-/* All but `frames` is the runtime's to write. */
 typedef struct spmt_context {
     spmt_frames frames;
-    volatile AO_t attention;
+    volatile AO_t attention; /* These two are the runtime's. */
     long fuel;
+    volatile AO_t has_written; /* See spmt_note_write(). */
 } spmt_context;
 
 /* A parent's safepoint poll. Test it on entering a call, and on each turn of a loop. */
@@ -23,11 +23,18 @@ static inline bool spmt_poll_is_due(const spmt_context *context, bool is_on_entr
     return (is_on_entry ? attention : attention & SPMT_ATTEND_ANYWHERE) != 0;
 }
 
-/* A child's, in the same places. It also comes due by itself now and then. A child must never run
- * for long without one, since its parent may be waiting. */
+/* A child's poll, in the same places. It also comes due by itself now and then. A child must never
+ * run for long without one, since its parent may be waiting. */
 static inline bool spmt_child_poll_is_due(spmt_context *context, bool is_on_entry)
 {
     return --context->fuel < 0 || spmt_poll_is_due(context, is_on_entry);
+}
+
+/* For a host that `reports_writes`. A parent calls it, before its next poll or join, whenever it
+ * has written memory that a child might read, or has synchronised with another thread. */
+static inline void spmt_note_write(spmt_context *context)
+{
+    AO_store(&context->has_written, true);
 }
 
 #endif

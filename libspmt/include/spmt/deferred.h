@@ -26,6 +26,10 @@ SPMT_API bool spmt_is_deferred(const spmt_child *child, const void *slot);
 /* The highest slot that is deferred, or NULL. Only frames up to that one need watching. */
 SPMT_API const void *spmt_highest_deferred(const spmt_child *child);
 
+/* A quick filter for a frame: bit n % 64 is set if the nth slot from `first_slot` on is deferred.
+ */
+SPMT_API uint64_t spmt_deferred_slots(const spmt_child *child, const void *first_slot);
+
 /* Call when a slot gets an ordinary value. */
 SPMT_API void spmt_undefer(spmt_child *child, const void *slot);
 

@@ -81,6 +81,10 @@ typedef struct spmt_host {
                       void *context);
     void (*name_address)(const void *address, char *name, size_t size, void *context);
 
+    /* Parents call spmt_note_write(). The child of a call that only reads then needs no log of its
+     * own reads, and may find that one changes from one time to the next. */
+    bool reports_writes;
+
     void *context;
     void *reserved[4]; /* Room for later releases. Leave it zero. */
 } spmt_host;
