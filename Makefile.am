@@ -67,7 +67,7 @@ include tests/embedding/Makefile.inc
 
 include tests/java/Makefile.inc
 
-# include tests/bench/Makefile.inc
+include tests/bench/Makefile.inc
 
 .PHONY: bench-programs tidy
 bench-programs: all

@@ -21,7 +21,7 @@ unsigned spmt_jvm_bytecode_needs(uint8_t opcode)
         return CHECKED_ACCESS;
     case 0x6c ... 0x6d: /* idiv, ldiv */
     case 0x70 ... 0x71: /* irem, lrem */
-    case 0xbe:          /* arraylength */
+    case 0xbe ... 0xbf: /* arraylength, athrow */
         return SPMT_JVM_MAY_THROW;
     case 0x99 ... 0xab: /* ifeq to lookupswitch */
     case 0xc4:          /* wide, which may be a ret */
@@ -41,7 +41,6 @@ unsigned spmt_jvm_bytecode_needs(uint8_t opcode)
         return SPMT_JVM_MAY_THROW | SPMT_JVM_NEEDS_ALLOWANCE;
     case 0xc2 ... 0xc3: /* monitorenter, monitorexit */
         return SPMT_JVM_MAY_THROW | SPMT_JVM_NEEDS_OWNERSHIP;
-    case 0xbf: /* athrow */
     case 0xca ... 0xff:
         return SPMT_JVM_NEVER;
     default:
@@ -78,6 +77,7 @@ static const struct {
     {"java/lang/Thread", "currentThread", "*", SPMT_JVM_NATIVE_CURRENT_THREAD},
     {"java/lang/ref/Reference", "get", "*", SPMT_JVM_NATIVE_REFERENT},
     {"java/lang/ref/Reference", "refersTo0", "*", SPMT_JVM_NATIVE_REFERS_TO},
+    {"java/lang/Throwable", "fillInStackTrace", "*", SPMT_JVM_NATIVE_STACK_TRACE},
     {"java/util/zip/CRC32", "update*", "(I[!J]*", SPMT_JVM_NATIVE_CRC32},
     {"java/util/zip/Adler32", "update*", "(I[!J]*", SPMT_JVM_NATIVE_ADLER32},
     {UNSAFE, "get*Volatile", AT_OFFSET, SPMT_JVM_NATIVE_GET_VOLATILE},

@@ -165,6 +165,11 @@ void *spmt_child_thread(const spmt_child *child)
     return child->task.parent->thread;
 }
 
+const void *spmt_child_view_frame(const spmt_child *child, const void *frame)
+{
+    return spmt_stack_view(child->task.stack, frame);
+}
+
 void spmt_lock_roots(spmt_runtime *runtime)
 {
     pthread_mutex_lock(&runtime->roots_lock);

@@ -170,6 +170,14 @@ static void copy_lazily(spmt_stack *child, size_t caller)
     update_watermark(child);
 }
 
+const void *spmt_stack_view(const spmt_stack *stack, const void *frame)
+{
+    const size_t start = height(stack, frame);
+    while (spmt_stack_floor(stack) > start)
+        stack = stack->source;
+    return stack->frames->base + start;
+}
+
 spmt_pop spmt_stack_pop(spmt_stack *stack, void *frame, void *caller)
 {
     const size_t start = height(stack, frame);

@@ -1,4 +1,5 @@
 EXTRA_DIST += tests/java
 
 if BUILD_VM
+TESTS += tests/java/programs.sh tests/java/speculation.sh
 endif

@@ -73,8 +73,8 @@ START_TEST(every_bytecode_has_its_needs)
     expect_need(SPMT_JVM_NEEDS_LINKAGE,
                 RANGES({18, 20}, {178, 187}, {189, 189}, {192, 193}, {197, 197}));
     expect_need(SPMT_JVM_MAY_THROW, RANGES({18, 20}, {46, 53}, {79, 86}, {108, 109}, {112, 113},
-                                           {178, 190}, {192, 195}, {197, 197}));
-    expect_need(SPMT_JVM_NEVER, RANGES({191, 191}, {202, 255}));
+                                           {178, 195}, {197, 197}));
+    expect_need(SPMT_JVM_NEVER, RANGES({202, 255}));
 }
 END_TEST
 

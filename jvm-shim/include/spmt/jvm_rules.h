@@ -19,9 +19,11 @@ enum {
      */
     SPMT_JVM_NEEDS_LINKAGE = 1 << 5,
     /* Stop with SPMT_STOP_EXCEPTION where a parent would throw. The parent then runs the bytecode
-     * itself, so the exception and its stack trace are made just as without speculation. */
+     * itself, so the exception and its stack trace are made just as without speculation. Only
+     * athrow may go on, if its handler lies above the watermark and no monitor is to be released.
+     */
     SPMT_JVM_MAY_THROW = 1 << 6,
-    SPMT_JVM_NEVER = 1 << 7, /* athrow, and what is no bytecode. */
+    SPMT_JVM_NEVER = 1 << 7, /* What is no bytecode. */
 };
 
 SPMT_API unsigned spmt_jvm_bytecode_needs(uint8_t opcode);
@@ -38,7 +40,8 @@ typedef enum spmt_jvm_native {
     SPMT_JVM_NATIVE_CURRENT_THREAD, /* The parent's. */
     SPMT_JVM_NATIVE_REFERENT,       /* Of a java.lang.ref.Reference. */
     SPMT_JVM_NATIVE_REFERS_TO,
-    SPMT_JVM_NATIVE_CRC32, /* Of one byte, or of a part of an array. */
+    SPMT_JVM_NATIVE_STACK_TRACE, /* Of a private Throwable, through spmt_child_view_frame(). */
+    SPMT_JVM_NATIVE_CRC32,       /* Of one byte, or of a part of an array. */
     SPMT_JVM_NATIVE_ADLER32,
 
     /* Unsafe's accesses by object and offset. The offset may be stale: check it first. The third

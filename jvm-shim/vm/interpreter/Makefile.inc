@@ -21,6 +21,7 @@ vm_sources += \
     jvm-shim/vm/interpreter/unwind.h \
     jvm-shim/vm/speculation/child.c \
     jvm-shim/vm/speculation/child.h \
+    jvm-shim/vm/speculation/exceptions.c \
     jvm-shim/vm/speculation/files.c \
     jvm-shim/vm/speculation/files.h \
     jvm-shim/vm/speculation/names.c \

@@ -65,35 +65,50 @@ void throw_fault(Thread *thread, Exit why)
     }
 }
 
-/* If the handler's class cannot be loaded, that error replaces the exception. */
-static bool catches(Thread *thread, const Method *method, const Handler *handler)
-{
-    if (!handler->class_index)
-        return true;
-    Object *const exception = thread->exception;
-    thread->exception = NULL;
-    const Class *const class = resolve_class(thread, method->class, handler->class_index);
-    if (!class)
-        return false;
-    thread->exception = exception;
-    return class_is_subtype(exception->class, class);
-}
-
-static bool handle(Thread *thread, Frame *frame)
+bool find_handler(Thread *thread, const Frame *frame, Object **exception, const Instruction **found)
 {
     const Method *const method = frame->method;
     const Code *const code = method_code(method);
     const uint32_t bci = frame_bci(frame);
-    for (size_t i = 0; code->handlers && i < method->handler_count; i++) {
+    *found = NULL;
+    for (size_t i = 0; code->handlers && i < method->handler_count && !*found; i++) {
         const Handler *const handler = &method->handlers[i];
-        if (bci >= handler->start && bci < handler->end && catches(thread, method, handler)) {
-            frame->slots[code->first_operand].l = thread->exception;
-            frame->pc = &code->instructions[code->handlers[i]];
+        if (bci < handler->start || bci >= handler->end)
+            continue;
+        const Class *const class = handler->class_index
+                                       ? resolve_class(thread, method->class, handler->class_index)
+                                       : (*exception)->class;
+        if (!class && !thread)
+            return false;
+        if (!class) {
+            *exception = thread->exception;
             thread->exception = NULL;
-            return true;
+        } else if (class_is_subtype((*exception)->class, class)) {
+            *found = &code->instructions[code->handlers[i]];
         }
     }
-    return false;
+    return true;
+}
+
+Slot *enter_handler(Frame *frame, const Instruction *handler, Object *exception)
+{
+    Slot *const slot = &frame->slots[method_code(frame->method)->first_operand];
+    slot->l = exception;
+    frame->pc = handler;
+    return slot;
+}
+
+static bool handle(Thread *thread, Frame *frame)
+{
+    Object *exception = thread->exception;
+    const Instruction *handler;
+    thread->exception = NULL;
+    find_handler(thread, frame, &exception, &handler);
+    if (handler)
+        enter_handler(frame, handler, exception);
+    else
+        thread->exception = exception;
+    return handler != NULL;
 }
 
 bool unwind(Thread *thread)

@@ -113,6 +113,8 @@ static spmt_stop take_slow_path(Child *child, Exit why)
         return go_on_if(link_frame(NULL, runner_frames(child), child->frame), SPMT_STOP_LINKAGE);
     case EXIT_NATIVE:
         return go_on_if(child_call_native(child), SPMT_STOP_UNSAFE);
+    case EXIT_THROW:
+        return go_on_if(child_throw(child), SPMT_STOP_EXCEPTION);
     case EXIT_LEAVE:
         return SPMT_STOP_UNSAFE;
     case EXIT_MONITOR:

@@ -1,5 +1,5 @@
 /* The speculative interpreter, which workers run: child.c drives it, tracking.c deals with deferred
- * values, and natives.c with native methods. */
+ * values, exceptions.c with exceptions, and natives.c with native methods. */
 #ifndef VM_SPECULATION_CHILD_H
 #define VM_SPECULATION_CHILD_H
 
@@ -62,6 +62,12 @@ bool track_refused_load(Child *child);
 /* The host's `evaluate`, for what tracking.c defers. */
 bool evaluate_on_object(unsigned operation, uint64_t x, uint64_t y, uint64_t *result,
                         void *context);
+
+/* exceptions.c; each returns false with no effect if the parent must do it. */
+
+bool child_fill_in_stack_trace(Child *child, Object *throwable);
+/* The top frame stands at OP_THROW. */
+bool child_throw(Child *child);
 
 /* natives.c */
 

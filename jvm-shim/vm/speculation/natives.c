@@ -224,6 +224,9 @@ static bool call(Child *child, Frame *frame, Slot *result)
             return false;
         result->bits = result->l == frame->slots[1].l;
         return true;
+    case SPMT_JVM_NATIVE_STACK_TRACE:
+        *result = frame->slots[0];
+        return child_fill_in_stack_trace(child, result->l);
     case SPMT_JVM_NATIVE_CRC32:
         return add_to_checksum(child, crc32, frame, result);
     case SPMT_JVM_NATIVE_ADLER32:

@@ -5,6 +5,7 @@
 #include "classes/loader.h"
 #include "classes/member.h"
 #include "classes/module.h"
+#include "classes/resolve.h"
 #include "classes/symbol.h"
 #include "heap/heap.h"
 #include "heap/string.h"
@@ -43,14 +44,35 @@ static int32_t *depth_of(const Object *throwable)
     return &FIELD(int32_t, throwable, "depth");
 }
 
+static const Frame *first_place(const Frame *top, const Object *throwable)
+{
+    return skip_own(skip_own(top, throwable, SYMBOL("fillInStackTrace")), throwable,
+                    SYMBOL("<init>"));
+}
+
+Class *backtrace_class(void)
+{
+    return resolve_array_of(NULL, primitive_class('J'));
+}
+
+int32_t backtrace_length(const Frame *top, const Object *throwable)
+{
+    return backtrace_gather(first_place(top, throwable), NULL) * (sizeof(Place) / sizeof(int64_t));
+}
+
+void backtrace_store(const Frame *top, Object *throwable, Object *array)
+{
+    *array_of(throwable) = array;
+    *depth_of(throwable) =
+        array ? backtrace_gather(first_place(top, throwable), ARRAY_ELEMENTS(Place, array)) : 0;
+    FIELD(Object *, throwable, "stackTrace") = NULL;
+}
+
 void backtrace_fill(Thread *thread, Object *throwable)
 {
-    const Frame *frame = skip_own(frame_top(thread), throwable, SYMBOL("fillInStackTrace"));
-    frame = skip_own(frame, throwable, SYMBOL("<init>"));
-    const int32_t length = backtrace_gather(frame, NULL) * (sizeof(Place) / sizeof(int64_t));
-    Object *const array = *array_of(throwable) = new_array_of(NULL, primitive_class('J'), length);
-    *depth_of(throwable) = array ? backtrace_gather(frame, ARRAY_ELEMENTS(Place, array)) : 0;
-    FIELD(Object *, throwable, "stackTrace") = NULL;
+    const Frame *const top = frame_top(thread);
+    backtrace_store(top, throwable,
+                    new_array(NULL, backtrace_class(), backtrace_length(top, throwable)));
 }
 
 const Place *backtrace_of(const Object *throwable, int32_t *depth)

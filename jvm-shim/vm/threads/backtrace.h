@@ -18,6 +18,11 @@ int32_t backtrace_gather(const Frame *frame, Place *places);
 /* Throwable.fillInStackTrace. It throws nothing: with no memory, the trace is empty. */
 void backtrace_fill(Thread *thread, Object *throwable);
 
+/* The same in steps, for a caller with frames and an allocator of its own. `array` may be NULL. */
+Class *backtrace_class(void);
+int32_t backtrace_length(const Frame *top, const Object *throwable);
+void backtrace_store(const Frame *top, Object *throwable, Object *array);
+
 /* The places of a Throwable, as many as its `depth` says. */
 const Place *backtrace_of(const Object *throwable, int32_t *depth);
 

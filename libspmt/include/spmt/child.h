@@ -34,6 +34,10 @@ SPMT_API spmt_stop spmt_child_poll(spmt_child *child, void *frame, bool is_on_en
  * return. `caller` is where the frame below starts. */
 SPMT_API spmt_stop spmt_child_pop(spmt_child *child, void *frame, void *caller);
 
+/* Where to read any frame of the child's stack, copied or not, such as for a stack trace. Its slots
+ * may be deferred. Good until the next pop. */
+SPMT_API const void *spmt_child_view_frame(const spmt_child *child, const void *frame);
+
 SPMT_END_DECLS
 
 #endif

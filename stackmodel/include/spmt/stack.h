@@ -69,6 +69,10 @@ typedef enum spmt_pop {
  * that does not have that frame yet copies it from its nearest ancestor that does. */
 SPMT_API spmt_pop spmt_stack_pop(spmt_stack *stack, void *frame, void *caller);
 
+/* Where to read the frame that starts at `frame` in this stack: there, or with the ancestor that
+ * has it. Nothing is copied. Good until the stack next pops. */
+SPMT_API const void *spmt_stack_view(const spmt_stack *stack, const void *frame);
+
 /* Gives `child` a copy of the frame from `frame` to `end`, and attaches it there. The frame is the
  * top one, about to call, or for a late fork any other, whose callee starts at `end`. The child's
  * memory must reach that far. False if the frame has a child, or if `stack` has not copied it. */

@@ -30,6 +30,33 @@ public class Throws {
         }
     }
 
+    static int reject(int n) {
+        if (n % 3 == 0) throw new UnsupportedOperationException("three");
+        if (n % 3 == 1) throw new IllegalStateException("one");
+        return n;
+    }
+
+    /** Nothing here is shared, so a child can make, throw and catch all of it. */
+    static Throwable survive(int n) {
+        for (int i = 0, state = n; i < 400; i++) state ^= i;
+        try {
+            try {
+                return new Error("made " + reject(n));
+            } catch (IllegalStateException e) {
+                return e;
+            } finally {
+                n++;
+            }
+        } catch (RuntimeException e) {
+            return new Exception("after " + n, e);
+        }
+    }
+
+    static void collect(int depth, Throwable[] made) {
+        if (depth > 0) collect(depth - 1, made);
+        for (int n = depth; n < made.length; n += 5) made[n] = survive(n);
+    }
+
     static int overflow(int depth) {
         int below = overflow(depth + 1);
         sink++;
@@ -45,6 +72,9 @@ public class Throws {
             }
             log.append(Thread.holdsLock(Throws.class));
         }
+        Throwable[] made = new Throwable[3000];
+        collect(4, made);
+        for (Throwable throwable : made) log.append(throwable).append(Arrays.toString(throwable.getStackTrace()));
         System.out.println(log.length() + " " + log.toString().hashCode() + " " + sink);
         try {
             overflow(0);

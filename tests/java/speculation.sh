@@ -1,0 +1,28 @@
+#!/bin/sh
+# Programs that tempt a child to show itself. SEEDS sets how many runs each has under stress.
+
+# shellcheck source=tests/java/compare.sh
+. "$SOURCE_DIR/tests/java/compare.sh"
+
+compile "$SOURCE_DIR"/tests/java/speculation/*.java
+
+has_counted() {
+    for counter in "$@"; do
+        grep -Eq "^ {2,4}\"$counter\": [1-9]" "$scratch/stats" && continue
+        echo "no $counter"
+        return 1
+    done
+}
+
+for source in "$SOURCE_DIR"/tests/java/speculation/*.java; do
+    program=$(basename "$source" .java)
+    modes="off auto eager"
+    spmt_options=
+    same_as_java "$program" -cp "$classes" "$program"
+    for seed in $(seq "${SEEDS:-2}"); do
+        spmt_options="--spmt-seed=$seed --spmt-workers=$((1 + seed % 2)) --spmt-stats=$scratch/stats"
+        check "$program, --spmt=stress, seed $seed" matches_java --spmt=stress -cp "$classes" "$program"
+    done
+    check "$program had its children forked and aborted" has_counted forks aborts
+done
+finish
