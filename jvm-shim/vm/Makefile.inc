@@ -32,6 +32,8 @@ vm_sources = \
     jvm-shim/vm/heap/box.h \
     jvm-shim/vm/heap/heap.c \
     jvm-shim/vm/heap/heap.h \
+    jvm-shim/vm/heap/intern.c \
+    jvm-shim/vm/heap/intern.h \
     jvm-shim/vm/heap/object.h \
     jvm-shim/vm/heap/permanent.c \
     jvm-shim/vm/heap/permanent.h \
@@ -55,6 +57,7 @@ vm_sources = \
     jvm-shim/vm/jdk/invoke.c \
     jvm-shim/vm/jdk/invoke.h \
     jvm-shim/vm/jdk/loader.c \
+    jvm-shim/vm/jdk/management.c \
     jvm-shim/vm/jdk/math.c \
     jvm-shim/vm/jdk/natives.c \
     jvm-shim/vm/jdk/natives.h \
@@ -88,6 +91,8 @@ vm_sources = \
     jvm-shim/vm/threads/exception.h \
     jvm-shim/vm/threads/monitor.c \
     jvm-shim/vm/threads/monitor.h \
+    jvm-shim/vm/threads/null_message.c \
+    jvm-shim/vm/threads/null_message.h \
     jvm-shim/vm/threads/signals.c \
     jvm-shim/vm/threads/signals.h \
     jvm-shim/vm/threads/thread.c \

@@ -46,8 +46,8 @@ const char *type_source_name(const char *type)
 unsigned descriptor_parameter_count(const char *descriptor)
 {
     unsigned count = 0;
-    FOR_EACH_PARAMETER (type, descriptor)
-        count++;
+    FOR_EACH_PARAMETER(type, descriptor)
+    count++;
     return count;
 }
 
@@ -66,8 +66,8 @@ const char *descriptor_describe(const char *class_name, const char *name, const 
     if (class_name)
         buffer_print(&text, "%s.", class_name);
     buffer_print(&text, "%s(", name);
-    FOR_EACH_PARAMETER (type, descriptor)
-        buffer_print(&text, "%s%s", type == descriptor + 1 ? "" : ", ", type_source_name(type));
+    FOR_EACH_PARAMETER(type, descriptor)
+    buffer_print(&text, "%s%s", type == descriptor + 1 ? "" : ", ", type_source_name(type));
     const char *const result = symbol_print("%s)", text.bytes);
     buffer_free(&text);
     return result;

@@ -202,10 +202,12 @@ static Class *publish(Thread *thread, Class *class, const Definition *definition
     Class *const winner = symbol_bind(class->name, MEANS_CLASS, class->loader, class);
     if (winner == class || definition->is_in_image)
         return winner;
+    const char *const parent =
+        class->loader ? loader_describe(FIELD(Object *, class->loader, "parent")) : "none";
     throw_new(thread, "java/lang/LinkageError",
-              "loader %s attempted duplicate %s definition for %s. (%s is in %s)",
+              "loader %s attempted duplicate %s definition for %s. (%s is in %s, parent loader %s)",
               loader_describe(class->loader), class_is_interface(class) ? "interface" : "class",
-              class_java_name(class), class_java_name(class), class_whereabouts(winner));
+              class_java_name(class), class_java_name(class), class_whereabouts(winner), parent);
     return NULL;
 }
 

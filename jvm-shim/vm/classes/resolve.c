@@ -9,11 +9,13 @@
 #include "classes/loader.h"
 #include "classes/member.h"
 #include "classes/symbol.h"
+#include "heap/permanent.h"
 #include "heap/reference.h"
 #include "heap/string.h"
 #include "invoke/bootstrap.h"
 #include "invoke/polymorphic.h"
 #include "threads/exception.h"
+#include "threads/thread.h"
 
 /* Throws unless the resolution is quiet. Its arguments are evaluated only then. */
 #define FAIL(thread, ...) ((thread) ? throw_new(thread, __VA_ARGS__) : (void)0, NULL)
@@ -68,6 +70,20 @@ bool resolve_constant(Thread *thread, Class *from, uint16_t index, Slot *value)
     return true;
 }
 
+/* A LinkageError is final: each later attempt gets one like it. */
+static Class *load_for(Thread *thread, const Class *from, const char *name)
+{
+    Object *const earlier = symbol_lookup(name, MEANS_FAILURE, from);
+    if (earlier && thread)
+        exception_repeat(thread, earlier);
+    Class *const class = earlier ? NULL : loader_load(thread, from->loader, name);
+    if (class && access_check_class(thread, from, class))
+        return class;
+    if (!earlier && thread && exception_is(thread, "java/lang/LinkageError"))
+        symbol_bind(name, MEANS_FAILURE, from, permanent_keep(thread->exception));
+    return NULL;
+}
+
 Class *resolve_class(Thread *thread, Class *from, uint16_t index)
 {
     if (constant_tag(from, index) != CONSTANT_CLASS)
@@ -75,10 +91,8 @@ Class *resolve_class(Thread *thread, Class *from, uint16_t index)
     Class *class = constant_value(from, index);
     if (class)
         return class;
-    class = loader_load(thread, from->loader, constant_text(from, index));
-    if (!class || !access_check_class(thread, from, class))
-        return NULL;
-    return constant_settle(from, index, class);
+    class = load_for(thread, from, constant_text(from, index));
+    return class ? constant_settle(from, index, class) : NULL;
 }
 
 Class *resolve_class_of_member(Thread *thread, Class *from, uint16_t index)

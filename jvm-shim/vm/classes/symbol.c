@@ -30,7 +30,7 @@ static struct {
     size_t bucket_count, count;
 } table = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
-static uint32_t hash_text(const char *text, size_t length)
+uint32_t symbol_hash(const char *text, size_t length)
 {
     const uint64_t odd = UINT64_C(0x9E3779B97F4A7C15);
     uint64_t hash = length, word = 0;
@@ -71,7 +71,7 @@ static void grow(void)
 
 const char *symbol_from(const char *text, size_t length)
 {
-    const uint32_t hash = hash_text(text, length);
+    const uint32_t hash = symbol_hash(text, length);
     pthread_mutex_lock(&table.lock);
     if (table.count == table.bucket_count)
         grow();

@@ -11,6 +11,8 @@ __attribute__((format(printf, 1, 2))) const char *symbol_print(const char *forma
 /* With each `from` replaced by `to`. */
 const char *symbol_replacing(const char *text, char from, char to);
 
+uint32_t symbol_hash(const char *text, size_t length);
+
 /* The symbol for a literal, looked up only once. */
 #define SYMBOL(literal)                            \
     ({                                             \
@@ -21,6 +23,7 @@ const char *symbol_replacing(const char *text, char from, char to);
 typedef enum Meaning {
     MEANS_CLASS,     /* In the scope of a loader. */
     MEANS_PACKAGE,   /* In the scope of a loader. */
+    MEANS_FAILURE,   /* The error in resolving a class, in the scope of the class that tried. */
     MEANS_STRING,    /* The interned String. */
     MEANS_NATIVES,   /* The VM's own methods for a class. */
     MEANS_INTRINSIC, /* For a descriptor, in the scope of a signature-polymorphic method. */

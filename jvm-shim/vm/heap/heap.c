@@ -12,6 +12,7 @@
 #include "classes/loader.h"
 #include "classes/resolve.h"
 #include "heap/allocator.h"
+#include "heap/intern.h"
 #include "heap/permanent.h"
 #include "heap/reference.h"
 #include "speculation/speculation.h"
@@ -43,6 +44,7 @@ static void follow_collection(GC_EventType event)
     } else if (event == GC_EVENT_MARK_END) {
         references_process();
         monitors_sweep();
+        intern_sweep();
     } else if (event == GC_EVENT_POST_START_WORLD) {
         speculation_unlock_roots();
     }

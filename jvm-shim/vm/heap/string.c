@@ -8,6 +8,7 @@
 #include "classes/member.h"
 #include "classes/symbol.h"
 #include "heap/heap.h"
+#include "heap/intern.h"
 #include "heap/permanent.h"
 
 enum { LATIN1, UTF16 };
@@ -70,14 +71,7 @@ Object *string_intern(Thread *thread, const char *name)
     Object *string = name ? symbol_lookup(name, MEANS_STRING, NULL) : NULL;
     if (string || !(string = string_new(thread, name)))
         return string;
-    return symbol_bind(name, MEANS_STRING, NULL, permanent_keep(string));
-}
-
-Object *string_intern_object(Object *string)
-{
-    const char *const name = string_symbol(string);
-    Object *const known = symbol_lookup(name, MEANS_STRING, NULL);
-    return known ? known : symbol_bind(name, MEANS_STRING, NULL, permanent_keep(string));
+    return symbol_bind(name, MEANS_STRING, NULL, permanent_keep(intern_string(string)));
 }
 
 static const Object *bytes_of(const Object *string)

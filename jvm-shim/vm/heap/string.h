@@ -10,10 +10,8 @@
 Object *string_new(Thread *thread, const char *text);
 Object *string_from_chars(Thread *thread, const uint16_t *chars, int32_t length);
 
-/* The one String for a symbol, alive for good. NULL for NULL. */
+/* The interned String for a symbol, alive for good. NULL for NULL. */
 Object *string_intern(Thread *thread, const char *name);
-/* The same for the text of `string`, which becomes the one if there is none. */
-Object *string_intern_object(Object *string);
 
 int32_t string_length(const Object *string);
 uint16_t string_char(const Object *string, int32_t index);

@@ -4,16 +4,11 @@
 
 #include <classfile_constants.h>
 
-#include "classes/class.h"
-
-static inline uint16_t read_u2(const uint8_t *bytes)
-{
-    return (uint16_t)(bytes[0] << 8 | bytes[1]);
-}
+#include "classes/class_file.h"
 
 static inline int32_t read_s4(const uint8_t *bytes)
 {
-    return (int32_t)((uint32_t)read_u2(bytes) << 16 | read_u2(bytes + 2));
+    return (int32_t)read_u4(bytes);
 }
 
 /* 0 if the instruction is unknown or runs past the method's end. */

@@ -107,7 +107,8 @@ void translate_invoke(Translator *t, uint8_t opcode, uint16_t index)
     const MemberName member = member_at(t, index);
     if (opcode == JVM_OPC_invokestatic && translate_intrinsic(t, &member))
         return;
-    if (opcode == JVM_OPC_invokespecial && is_empty_constructor(&member)) {
+    if (opcode == JVM_OPC_invokespecial && is_empty_constructor(&member) &&
+        !t->method->class->has_finalizer) {
         pop(t, 1);
         return;
     }

@@ -183,11 +183,13 @@ static const Linked *settle(Thread *thread, Class *class, const uint8_t *instruc
     *linked =
         (Linked){.instruction = instruction,
                  .linkage = {DISPATCH_STATIC, method, appendix ? *ARRAY_OBJECTS(appendix) : NULL},
-                 .error = exception_take(thread)};
+                 .error = thread->exception};
     for (;;) {
         const AO_t list = AO_load_acquire(&class->call_sites);
         const Linked *const earlier = find_linked(list, instruction);
         linked->next = (const Linked *)list;
+        if (earlier)
+            thread->exception = NULL;
         if (earlier || AO_compare_and_swap_release(&class->call_sites, list, (AO_t)linked))
             return earlier ? earlier : linked;
     }
@@ -197,8 +199,8 @@ static bool answer(Thread *thread, const Linked *linked, Linkage *linkage)
 {
     if (!linked)
         return false;
-    if (linked->error && thread)
-        thread->exception = linked->error;
+    if (linked->error && thread && !thread->exception)
+        exception_repeat(thread, linked->error);
     *linkage = linked->linkage;
     return !linked->error;
 }

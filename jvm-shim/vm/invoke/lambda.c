@@ -224,7 +224,8 @@ static void add_forwarder(Lambda *lambda, const char *descriptor)
     for (size_t i = 0; i < lambda->captured_count; i++, wanted = type_skip(wanted))
         load_captured(lambda, i);
     unsigned local = 1;
-    FOR_EACH_PARAMETER (type, descriptor) {
+    FOR_EACH_PARAMETER(type, descriptor)
+    {
         emit_load(assembler, *type, local);
         local += type_width(*type);
         const bool is_narrowed = type_is_reference(*type) && type_is_reference(*dynamic);
@@ -256,7 +257,8 @@ static void add_factory(Lambda *lambda)
     else
         emit_with(assembler, JVM_OPC_new, assembler->this_class);
     unsigned number = 0, local = 0;
-    FOR_EACH_PARAMETER (type, descriptor) {
+    FOR_EACH_PARAMETER(type, descriptor)
+    {
         lambda->captured[number] =
             add_field(assembler, ACC_PRIVATE | ACC_FINAL, symbol_print("arg$%u", number + 1),
                       symbol_from(type, type_skip(type) - type));
@@ -288,7 +290,8 @@ static void add_write_replace(Lambda *lambda)
     emit_with(assembler, JVM_OPC_sipush, lambda->captured_count);
     emit_with(assembler, JVM_OPC_anewarray, pool_known_class(assembler, core.object));
     unsigned number = 0;
-    FOR_EACH_PARAMETER (type, lambda->site->descriptor) {
+    FOR_EACH_PARAMETER(type, lambda->site->descriptor)
+    {
         emit_op(assembler, JVM_OPC_dup);
         emit_with(assembler, JVM_OPC_sipush, number);
         load_captured(lambda, number++);

@@ -36,7 +36,8 @@ NATIVE(for_name)
     const bool is_valid = !strchr(given, '/') && format_is_class_name(name);
     Class *const class = is_valid ? loader_search(thread, arguments[2].l, name) : NULL;
     if (!class && !thread->exception)
-        throw_new(thread, "java/lang/ClassNotFoundException", "%s", is_valid ? name : given);
+        throw_new(thread, "java/lang/ClassNotFoundException", "%s",
+                  strchr(given, '/') ? given : name);
     if (class && arguments[1].i)
         class_initialise(thread, class);
     return slot_mirror(class);

@@ -13,10 +13,15 @@ Slot native_nothing(UNUSED Thread *thread, UNUSED Method *method, UNUSED Slot *a
     return NO_VALUE;
 }
 
+Slot native_true(UNUSED Thread *thread, UNUSED Method *method, UNUSED Slot *arguments)
+{
+    return slot_int(true);
+}
+
 static const NativeRow *const tables[] = {
-    array_natives,  class_natives,  constant_pool_natives, invoke_natives,
-    loader_natives, math_natives,   object_natives,        reflection_natives,
-    stack_natives,  system_natives, thread_natives,        unsafe_natives,
+    array_natives,      class_natives,  constant_pool_natives, invoke_natives,     loader_natives,
+    management_natives, math_natives,   object_natives,        reflection_natives, stack_natives,
+    system_natives,     thread_natives, unsafe_natives,
 };
 
 /* Several tables may have rows for one class, so each is a scope of its own. */

@@ -13,8 +13,8 @@ typedef struct NativeRow {
 } NativeRow;
 
 extern const NativeRow array_natives[], class_natives[], constant_pool_natives[], invoke_natives[],
-    loader_natives[], math_natives[], object_natives[], reflection_natives[], stack_natives[],
-    system_natives[], thread_natives[], unsafe_natives[];
+    loader_natives[], management_natives[], math_natives[], object_natives[], reflection_natives[],
+    stack_natives[], system_natives[], thread_natives[], unsafe_natives[];
 
 #define UNUSED __attribute__((unused))
 
@@ -24,6 +24,7 @@ extern const NativeRow array_natives[], class_natives[], constant_pool_natives[]
 
 /* For what needs nothing done here. It gives 0, false or null. */
 Native native_nothing;
+Native native_true;
 
 /* The class that an argument, a java.lang.Class, stands for. */
 #define CLASS_ARGUMENT(number) mirror_class(arguments[number].l)

@@ -4,8 +4,8 @@
 #include "classes/loader.h"
 #include "classes/member.h"
 #include "heap/heap.h"
+#include "heap/intern.h"
 #include "heap/reference.h"
-#include "heap/string.h"
 #include "jdk/natives.h"
 #include "threads/exception.h"
 #include "threads/monitor.h"
@@ -67,7 +67,7 @@ NATIVE(notify_all)
 
 NATIVE(intern)
 {
-    return slot_object(string_intern_object(arguments[0].l));
+    return slot_object(intern_string(arguments[0].l));
 }
 
 NATIVE(construct_reference)

@@ -29,8 +29,8 @@ Object *reflect_parameter_types(Thread *thread, const Class *from, const char *d
     if (!array)
         return NULL;
     Object **next = ARRAY_OBJECTS(array);
-    FOR_EACH_PARAMETER (type, descriptor)
-        *next++ = reflect_type(thread, from, type);
+    FOR_EACH_PARAMETER(type, descriptor)
+    *next++ = reflect_type(thread, from, type);
     return thread->exception ? NULL : array;
 }
 

@@ -10,6 +10,7 @@
 #include "threads/backtrace.h"
 #include "threads/call.h"
 #include "threads/exception.h"
+#include "threads/null_message.h"
 #include "threads/thread.h"
 
 /* StackWalker's modes. */
@@ -29,6 +30,18 @@ NATIVE(describe_trace)
     for (int32_t i = 0; i < depth && i < array_length(elements) && !thread->exception; i++)
         backtrace_describe(thread, &places[i], ARRAY_OBJECTS(elements)[i]);
     return NO_VALUE;
+}
+
+NATIVE(explain_null)
+{
+    int32_t depth;
+    const Place *const top = backtrace_of(arguments[0].l, &depth);
+    Buffer text = {0};
+    const bool has_message =
+        depth > 0 && !top->is_below_hidden && null_message(&text, top->method, top->bci);
+    Object *const message = has_message ? string_new(thread, text.bytes) : NULL;
+    buffer_free(&text);
+    return slot_object(message);
 }
 
 /* A thread that is running has no frames that another may read, so its trace is empty. */
@@ -227,7 +240,7 @@ const NativeRow stack_natives[] = {
     {"fillInStackTrace", fill_in_stack_trace},
 
     {"java/lang/NullPointerException", NULL},
-    {"getExtendedNPEMessage", native_nothing},
+    {"getExtendedNPEMessage", explain_null},
 
     {"java/lang/StackTraceElement", NULL},
     {"initStackTraceElements", describe_trace},

@@ -27,16 +27,9 @@ NATIVE(get_vm_arguments)
         library_platform_strings(thread, options.vm_arguments.items, options.vm_arguments.count));
 }
 
-static int64_t nanoseconds_since(int64_t second)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_REALTIME, &now);
-    return (now.tv_sec - second) * 1000000000 + now.tv_nsec;
-}
-
 NATIVE(current_time_millis)
 {
-    return slot_long(nanoseconds_since(0) / 1000000);
+    return slot_long(time_of_day() / 1000000);
 }
 
 NATIVE(nano_time)
@@ -47,7 +40,8 @@ NATIVE(nano_time)
 NATIVE(nano_time_adjustment)
 {
     const int64_t distance = time(NULL) - arguments[0].j, most = INT64_C(1) << 32;
-    return slot_long(distance > -most && distance < most ? nanoseconds_since(arguments[0].j) : -1);
+    return slot_long(
+        distance > -most && distance < most ? time_of_day() - arguments[0].j * 1000000000 : -1);
 }
 
 NATIVE(free_memory)
@@ -100,11 +94,6 @@ NATIVE(create_counter)
                        (int)sizeof(int64_t));
 }
 
-NATIVE(yes)
-{
-    return slot_int(true);
-}
-
 const NativeRow system_natives[] = {
     {"java/lang/System", NULL},
     {"registerNatives", native_nothing},
@@ -139,7 +128,7 @@ const NativeRow system_natives[] = {
     {"createLong", create_counter},
 
     {"java/util/concurrent/atomic/AtomicLong", NULL},
-    {"VMSupportsCS8", yes},
+    {"VMSupportsCS8", native_true},
 
     /* There is no class data sharing. */
     {"jdk/internal/misc/CDS", NULL},

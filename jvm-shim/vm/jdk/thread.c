@@ -1,6 +1,5 @@
 /* java.lang.Thread, and parking. */
 #include <sched.h>
-#include <time.h>
 
 #include "classes/loader.h"
 #include "heap/heap.h"
@@ -82,11 +81,8 @@ NATIVE(park)
     const bool is_absolute = arguments[1].i;
     int64_t delay = arguments[2].j;
     const bool is_timed = is_absolute || delay != 0;
-    if (is_absolute && delay > 0) {
-        struct timespec now;
-        clock_gettime(CLOCK_REALTIME, &now);
-        delay -= (int64_t)now.tv_sec * 1000 + now.tv_nsec / MILLISECOND;
-    }
+    if (is_absolute && delay > 0)
+        delay -= time_of_day() / MILLISECOND;
     thread_wait(thread, is_timed ? THREAD_TIMED_PARKED : THREAD_PARKED, &thread->has_permit,
                 is_timed ? time_after(delay > 0 ? delay : 0, is_absolute ? MILLISECOND : 1)
                          : FOREVER);

@@ -76,8 +76,8 @@ void library_register(Method *method, void *address)
         function->result = *descriptor_result(method->descriptor);
         function->parameters[0] = function->parameters[1] = &ffi_type_pointer;
         unsigned count = 2;
-        FOR_EACH_PARAMETER (type, method->descriptor)
-            function->parameters[count++] = ffi_type_of(*type);
+        FOR_EACH_PARAMETER(type, method->descriptor)
+        function->parameters[count++] = ffi_type_of(*type);
         ffi_prep_cif(&function->interface, FFI_DEFAULT_ABI, count, ffi_type_of(function->result),
                      function->parameters);
     }

@@ -64,8 +64,8 @@ static jvalue call_array(JNIEnv *env, How how, jobject target, jmethodID id,
 {
     Method *const method = (Method *)id;
     Slot slots[method->argument_count + 1], *next = slots + 1;
-    FOR_EACH_PARAMETER (type, method->descriptor)
-        *next++ = value_load(*type, arguments++);
+    FOR_EACH_PARAMETER(type, method->descriptor)
+    *next++ = value_load(*type, arguments++);
     return call_slots(env, how, target, method, slots);
 }
 

@@ -21,6 +21,7 @@
 #include "threads/exception.h"
 #include "threads/monitor.h"
 #include "threads/signals.h"
+#include "threads/wait.h"
 
 /* Asks the JDK's own launcher, which reports what is wrong and exits. */
 static Object *ask_launcher(Thread *thread, const char *method, const char *descriptor)
@@ -100,6 +101,7 @@ static void run_program(Thread *thread)
 
 int main(int count, char **words)
 {
+    options.start_time = time_now();
     permanent_start();
     options_parse(count, words);
     image_open(symbol_print("%s/lib/modules", options.java_home));

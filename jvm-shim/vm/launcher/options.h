@@ -18,6 +18,7 @@ typedef struct Assertion {
 typedef enum Launch { LAUNCH_NOTHING, LAUNCH_CLASS, LAUNCH_JAR, LAUNCH_MODULE } Launch;
 
 extern struct Options {
+    int64_t start_time; /* As in threads/wait.h. */
     const char *java_home;
     Launch launch;
     const char *target; /* The class, the jar or the module. */

@@ -13,7 +13,8 @@
 
 void call_gather_arguments(const char *descriptor, Slot *slots, va_list arguments)
 {
-    FOR_EACH_PARAMETER (type, descriptor) {
+    FOR_EACH_PARAMETER(type, descriptor)
+    {
         if (type_is_reference(*type))
             *slots++ = slot_object(va_arg(arguments, Object *));
         else if (*type == 'J')

@@ -128,6 +128,17 @@ void exception_set_cause(Thread *thread, Object *cause)
         *cause_of(thread->exception) = cause;
 }
 
+void exception_repeat(Thread *thread, Object *earlier)
+{
+    const char *const message = string_symbol(*message_of(earlier));
+    if (earlier->class->loader) {
+        thread->exception = earlier;
+        return;
+    }
+    throw_new(thread, earlier->class->name, message ? "%s" : NULL, message);
+    exception_set_cause(thread, *cause_of(earlier) == earlier ? NULL : *cause_of(earlier));
+}
+
 void exception_wrap(Thread *thread, const char *class_name)
 {
     Object *const cause = exception_take(thread);

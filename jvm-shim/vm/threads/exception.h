@@ -19,6 +19,9 @@ void throw_array_store(Thread *thread, const Class *class);
 void throw_not_implemented_by(Thread *thread, const Class *class, const Class *interface);
 void throw_out_of_memory(Thread *thread);
 
+/* Throws a new exception with the class, the message and the cause of an earlier one. */
+void exception_repeat(Thread *thread, Object *earlier);
+
 /* Throws NullPointerException and gives false if `object` is NULL. */
 static inline bool require_object(Thread *thread, const Object *object)
 {
