@@ -1,4 +1,5 @@
-/* What the public headers do not reach: the queue, hops, and the counting of cores. */
+/* What the public headers do not reach: the queue, hops, bets on quiet calls, and the counting of
+ * cores. */
 #include <ftw.h>
 #include <limits.h>
 #include <sched.h>
@@ -9,7 +10,7 @@
 
 #include "libspmt/child.h"
 #include "libspmt/platform/cores.h"
-#include "libspmt/runtime.h"
+#include "libspmt/quiet.h"
 #include "tests/libspmt/host.h"
 #include "tests/support/property.h"
 #include "tests/support/suite.h"
@@ -68,14 +69,19 @@ static spmt_stop next_turn(spmt_child *child, Frame **top)
     return stop ? stop : SPMT_STOP_UNSAFE;
 }
 
-/* How many hops a site earns depends on timing, so this child is simply given three. */
-static void fork_with_hops(Script *script, AO_t runs)
+/* What a site earns under SPMT_AUTO depends on timing, so these tests make the forks. */
+static spmt_child *call_and_prepare(Script *script)
 {
-    host_start((spmt_config){.policy = SPMT_AUTO});
     push(P, script);
     ForkPoint point = {.frame = (char *)P->top};
     ck_assert(fork_point_below(&P->parent->task, &point));
-    spmt_child *const child = fork_prepare(&P->parent->task, &point);
+    return fork_prepare(&P->parent->task, &point);
+}
+
+static void fork_with_hops(Script *script, AO_t runs)
+{
+    host_start((spmt_config){.policy = SPMT_AUTO});
+    spmt_child *const child = call_and_prepare(script);
     hops_plan(child, 3);
     fork_start(child, 0);
     wait_for(&P->finished, runs);
@@ -142,6 +148,58 @@ START_TEST(scout_that_finds_no_loop_is_dismissed)
 }
 END_TEST
 
+static spmt_stop read_cursor(spmt_child *child, Frame **top)
+{
+    (*top)->slots[1] = load(child, &cursor);
+    return SPMT_STOP_UNSAFE;
+}
+
+static void bet_on_quiet(void)
+{
+    cursor = 5;
+    host_start((spmt_config){.policy = SPMT_AUTO, .host.reports_writes = true});
+    spmt_note_write(&P->context); /* One before the fork does not count. */
+    spmt_child *const child = call_and_prepare(read_cursor);
+    quiet_watch(child, true);
+    fork_start(child, 0);
+    wait_for(&P->finished, 1);
+}
+
+START_TEST(bet_on_a_quiet_call_commits)
+{
+    bet_on_quiet();
+    ck_assert(leave(P, 0) && P->top->slots[1] == 5);
+}
+END_TEST
+
+START_TEST(bet_is_lost_by_any_write_even_across_a_later_fork)
+{
+    bet_on_quiet();
+    spmt_note_write(&P->context);
+    spmt_child *const younger = call_and_prepare(do_nothing);
+    quiet_watch(younger, false);
+    fork_start(younger, 0);
+    leave(P, 0);
+    ck_assert(!leave(P, 0));
+}
+END_TEST
+
+static spmt_stop write_cursor(spmt_child *child, Frame **top)
+{
+    (void)top;
+    store(child, &cursor, 6);
+    return SPMT_STOP_UNSAFE;
+}
+
+START_TEST(bet_is_lost_by_a_younger_siblings_commit)
+{
+    bet_on_quiet();
+    fork_start(call_and_prepare(write_cursor), 0);
+    wait_for(&P->finished, 2);
+    ck_assert(leave(P, 0) && !leave(P, 0));
+}
+END_TEST
+
 static char folder[] = "/tmp/spmt-cgroup-XXXXXX";
 
 static void write_file(const char *path, const char *text)
@@ -205,6 +263,8 @@ Suite *test_suite(void)
               child_that_hops_is_joined_after_the_calls_that_it_passed_over,
               hops_to_another_frame_abort, what_a_scout_wrote_is_validated_and_never_committed,
               parent_that_leaves_the_loop_aborts_its_hopping_child,
-              scout_that_finds_no_loop_is_dismissed, tightest_cgroup_quota_of_either_version_counts,
-              affinity_mask_limits_the_cores));
+              scout_that_finds_no_loop_is_dismissed, bet_on_a_quiet_call_commits,
+              bet_is_lost_by_any_write_even_across_a_later_fork,
+              bet_is_lost_by_a_younger_siblings_commit,
+              tightest_cgroup_quota_of_either_version_counts, affinity_mask_limits_the_cores));
 }

@@ -203,7 +203,7 @@ static uint64_t calls_forked(uint64_t seed)
     host_start((spmt_config){.policy = SPMT_STRESS, .seed = seed});
     for (uint64_t i = 0; i < 2000; i++) {
         call(P, do_nothing);
-        if (has_children(P))
+        if (spmt_abort_children(P->parent, SPMT_DISMISSED))
             forked = 31 * forked + i;
         leave(P, 0);
     }

@@ -280,6 +280,8 @@ static uint64_t run_as_parent(uint64_t argument)
             go_again(top);
         } else {
             parent_step(top);
+            if (code == STORE)
+                spmt_note_write(&context);
         }
         if (spmt_poll_is_due(&context, code == CALL))
             parent_poll(parent, &context, top, code == CALL, &waits);
@@ -327,6 +329,7 @@ static spmt_policy policy;
 static const char *run_equals_the_sequential_run(void)
 {
     spmt_config config = {.host = {caller, run, evaluate}, .policy = policy, .cores = 4};
+    config.host.reports_writes = choose(2);
     config.workers = 1 + choose(2);
     config.seed = choose(1000);
     config.max_children = 16;
