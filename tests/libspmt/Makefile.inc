@@ -28,3 +28,6 @@ tests_libspmt_internals_LDFLAGS = -static
 tests_libspmt_runtime_LDFLAGS = -static \
     -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc,--wrap=mmap
 endif
+
+TESTS += tests/libspmt/handshake.sh
+EXTRA_DIST += tests/libspmt/handshake.pml tests/libspmt/handshake.sh
