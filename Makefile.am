@@ -63,6 +63,9 @@ include tests/libspmt/Makefile.inc
 
 include tests/jvm-shim/Makefile.inc
 
+include tests/sanitizers/Makefile.inc
+EXTRA_DIST += tests/planted/bugs.sh tests/planted/plant.sh
+
 include tests/embedding/Makefile.inc
 
 include tests/java/Makefile.inc

@@ -32,6 +32,7 @@ START_TEST(string_holds_any_bytes_and_ends_in_nul)
     spmt_string_truncate(string, 0);
     ck_assert_str_eq(spmt_string_data(string), "");
     spmt_string_free(NULL);
+    spmt_string_free(string);
 }
 END_TEST
 
@@ -43,6 +44,7 @@ START_TEST(string_can_be_appended_to_itself)
     ck_assert_uint_eq(spmt_string_length(string), 3 << 12);
     for (size_t i = 0; i < 3 << 12; i++)
         require(spmt_string_data(string)[i] == "abc"[i % 3]);
+    spmt_string_free(string);
 }
 END_TEST
 
@@ -64,6 +66,7 @@ START_TEST(tokens_point_into_the_string_and_nest)
     expect_token(string, sides.first, "b");
     spmt_string_truncate(string, 1);
     ck_assert_ptr_null(spmt_string_token(string, pairs.first).data);
+    spmt_string_free(string);
 }
 END_TEST
 
@@ -75,6 +78,7 @@ START_TEST(bad_requests_change_nothing)
     ck_assert_uint_eq(spmt_string_split(string, SPMT_WHOLE_STRING, "").count, 0);
     ck_assert_int_eq(errno, EINVAL);
     ck_assert_str_eq(spmt_string_data(string), "a b");
+    spmt_string_free(string);
 }
 END_TEST
 
@@ -85,16 +89,22 @@ START_TEST(recycled_string_keeps_its_buffer_and_nothing_else)
     spmt_string_split(first, SPMT_WHOLE_STRING, " ");
     spmt_string_free(first);
 
-    const spmt_string *second = from("four");
+    spmt_string *second = from("four");
     ck_assert_ptr_eq(second, first);
     ck_assert_ptr_eq(spmt_string_data(second), buffer);
     ck_assert_str_eq(buffer, "four");
     ck_assert_ptr_null(spmt_string_token(second, 1).data);
+    spmt_string_free(second);
 }
 END_TEST
 
+/* NULL unless a sanitizer has replaced malloc. */
+__attribute__((weak, visibility("default"))) size_t __sanitizer_get_current_allocated_bytes(void);
+
 static size_t heap_in_use(void)
 {
+    if (__sanitizer_get_current_allocated_bytes)
+        return __sanitizer_get_current_allocated_bytes();
     const struct mallinfo2 info = mallinfo2();
     return info.uordblks + info.hblkhd;
 }

@@ -1,4 +1,4 @@
-EXTRA_DIST += tests/support/tap.sh
+EXTRA_DIST += tests/support/rebuild.mk tests/support/tap.sh
 
 if HAVE_CHECK
 AM_CPPFLAGS += $(CHECK_CFLAGS)
