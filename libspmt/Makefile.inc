@@ -20,6 +20,7 @@ libspmt_la_SOURCES = \
     libspmt/child.h \
     libspmt/fork.c \
     libspmt/handshake.c \
+    libspmt/hazards.c \
     libspmt/hops.c \
     libspmt/hops.h \
     libspmt/join.c \

@@ -39,6 +39,7 @@ static void *create_tree(void *context)
         return NULL;
     }
     buffer_close(child->buffer);
+    child->buffer->host = runtime->config.host.guard ? &runtime->config.host : NULL;
 
     spmt_lock_roots(runtime);
     child->next_made = runtime->made;
@@ -60,6 +61,7 @@ static void reset_tree(void *tree, void *context)
     child->stop = SPMT_GO_ON;
     AO_store(&child->state, CHILD_QUEUED);
     AO_store(&child->request, REQUEST_NONE);
+    AO_store(&child->worker, 0);
     AO_store(&child->next_to_validate, 0);
     AO_store(&child->has_conflict, false);
     AO_store(&child->context.attention, 0);

@@ -36,10 +36,12 @@ struct spmt_child {
     spmt_stop stop;  /* SPMT_GO_ON if it never ran. */
     int64_t started_at, stopped_at;
     Trail trail;
+    void *effects; /* For the host's `settle`. */
 
     /* The handshake, apart from what the child writes as it runs. */
     _Alignas(64) volatile AO_t state;
     volatile AO_t request;
+    volatile AO_t worker; /* The host's, once it runs. */
     volatile AO_t next_to_validate, has_conflict;
     volatile AO_t is_adopted; /* Its forker is the parent, or has been committed. */
 
@@ -85,6 +87,13 @@ void child_run(spmt_child *child, void *worker);
 void child_stop(spmt_child *child);
 /* The same, and whether memory holds all that it read. */
 bool child_stop_and_validate(spmt_child *child);
+
+/* hazards.c */
+
+/* On the parent, which has asked it to stop: interrupts the child until it has. */
+void child_interrupt(spmt_child *child);
+/* Tells the host how the child ended, if it has effects. */
+void child_settle(spmt_child *child, spmt_fate fate);
 
 /* join.c */
 

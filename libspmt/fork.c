@@ -13,13 +13,22 @@ void spmt_poll(spmt_parent *parent, void *frame, bool is_on_entry)
     parent->task.runtime->policy->poll_parent(parent, frame, is_on_entry);
 }
 
+void spmt_poll_unasked(spmt_parent *parent, void *frame)
+{
+    parent->task.is_unasked = true;
+    spmt_poll(parent, frame, true);
+    parent->task.is_unasked = false;
+}
+
 bool fork_point_below(const Task *task, ForkPoint *point)
 {
     const spmt_host *const host = &task->runtime->config.host;
-    if (point->frame == task->context->frames.base + spmt_stack_floor(task->stack))
-        return false;
-    point->end = point->frame;
-    point->frame = host->caller(point->end, &point->site, host->context);
+    do {
+        if (point->frame == task->context->frames.base + spmt_stack_floor(task->stack))
+            return false;
+        point->end = point->frame;
+        point->frame = host->caller(point->end, &point->site, host->context);
+    } while (point->frame && !point->site);
     return point->frame != NULL;
 }
 

@@ -35,6 +35,7 @@ void child_run(spmt_child *child, void *worker)
     if (!buffer_count(child->buffer))
         spmt_buffer_clear(&child->buffer->open);
     CHARGE(start, 1);
+    AO_store_release(&child->worker, (AO_t)worker);
     child->next_check = child->started_at = clock_now();
     do {
         child->context.fuel = FUEL;
@@ -93,6 +94,8 @@ static void stop_running(spmt_child *child, Request request)
     AO_store_release(&child->request, request);
     AO_store_release(&child->context.attention, SPMT_ATTEND_ANYWHERE);
     CHARGE(stop, 1);
+    if (child->task.runtime->config.host.interrupt)
+        child_interrupt(child);
     wait_until(child, CHILD_VALIDATING);
 }
 

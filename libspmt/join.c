@@ -12,7 +12,8 @@ static int64_t stopwatch(const spmt_runtime *runtime)
 
 static spmt_fate judge(spmt_child *child, uint64_t result)
 {
-    const bool reads_hold = child_stop_and_validate(child) && !child_has_lost_its_bet(child);
+    const bool reads_hold = child_stop_and_validate(child) && !child_has_lost_its_bet(child) &&
+                            buffer_can_commit(child->buffer);
     if (child->stop == SPMT_GO_ON || child_is_scouting(child)) {
         deferrals_skip(child, result);
         return SPMT_DISMISSED; /* It has done no work. */
@@ -41,6 +42,7 @@ static void commit_memory(spmt_child *child)
 {
     AO_nop_write(); /* Other threads must see the child's own objects before references to them. */
     deferrals_commit(child);
+    child_settle(child, SPMT_COMMITTED);
     if (spmt_buffer_commit(&child->buffer->open) || child->deferrals.cell_count)
         spmt_note_write(child->task.parent->task.context);
     AO_nop_write(); /* And its final fields before whatever the parent goes on to publish. */
@@ -132,6 +134,7 @@ static void on_release(void *task, spmt_fate fate)
     spmt_child *const child = task;
     if (fate != SPMT_COMMITTED)
         record(child, fate);
+    child_settle(child, fate);
     AO_fetch_and_sub1(&child->task.parent->children);
     child_put(child);
     CHARGE(abort, 1);

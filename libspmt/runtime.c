@@ -96,6 +96,11 @@ spmt_status spmt_create(const spmt_config *config, spmt_runtime **created)
     return SPMT_OK;
 }
 
+unsigned spmt_worker_count(const spmt_runtime *runtime)
+{
+    return runtime->workers.count;
+}
+
 void spmt_destroy(spmt_runtime *runtime)
 {
     if (!runtime)

@@ -16,6 +16,7 @@ struct spmt_runtime {
     Sites *sites;
     Observer *observer; /* NULL unless more than the totals are kept. */
     spmt_recycler *children;
+    volatile AO_t note;
 
     Queue queue;
     Workers workers;

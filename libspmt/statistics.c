@@ -51,6 +51,11 @@ void spmt_get_statistics(spmt_runtime *runtime, spmt_statistics *statistics)
     observation_resume(runtime);
 }
 
+void spmt_set_note(spmt_runtime *runtime, const char *text)
+{
+    AO_store_release(&runtime->note, (AO_t)text);
+}
+
 /* An object that has a member already. */
 typedef struct Members {
     FILE *file;
@@ -141,6 +146,10 @@ void json_write_statistics(FILE *file, const spmt_runtime *runtime)
     write_key(totals, "simulated");
     fputs(runtime && is_simulated() ? "true" : "false", file);
     write_number(totals, "workers", runtime ? runtime->workers.count : 0);
+    if (runtime && AO_load(&runtime->note)) {
+        write_key(totals, "note");
+        json_write_string(file, (const char *)AO_load_acquire(&runtime->note));
+    }
     write_counters(totals, totals_of(runtime));
     if (runtime && runtime->observer)
         write_sites(file, runtime->observer);

@@ -11,6 +11,7 @@ typedef struct Task {
     spmt_parent *parent; /* Itself, or the thread that will join it. */
     spmt_context *context;
     spmt_stack *stack;
+    bool is_unasked; /* Inside spmt_poll_unasked(). */
     uint64_t random; /* The stress policy's. */
 } Task;
 

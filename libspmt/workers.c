@@ -38,6 +38,12 @@ bool workers_are_hungry(const spmt_runtime *runtime)
            has_free_core(runtime);
 }
 
+bool workers_can_take_one(const spmt_runtime *runtime)
+{
+    return runtime->workers.count && queue_is_empty(&runtime->queue) &&
+           AO_load(&runtime->running_parents) < runtime->config.cores;
+}
+
 /* Raises the flag of each parent whose time has come. Returns when the next one's will. */
 static int64_t ask_parents(spmt_runtime *runtime, int64_t now)
 {

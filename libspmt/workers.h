@@ -28,5 +28,7 @@ void workers_notify(Workers *workers);
 
 /* Whether a child queued now would get a worker, and a core, at once. */
 bool workers_are_hungry(const spmt_runtime *runtime);
+/* Whether it would be the next to get them. */
+bool workers_can_take_one(const spmt_runtime *runtime);
 
 #endif

@@ -23,6 +23,7 @@ typedef struct Buffer {
     Annex *annexes;
     size_t capacity;
     size_t most_used;
+    const spmt_host *host; /* If its addresses may fault, the host that guards them. */
 } Buffer;
 
 static inline Buffer *buffer_of(spmt_buffer *buffer)
@@ -84,6 +85,8 @@ void buffer_visit(const Buffer *buffer, bool is_adrift, const spmt_root_visitor 
 bool buffer_part_is_valid(const Buffer *buffer, size_t first, size_t end);
 /* Whether a value read from memory has changed since. Memory may be changing meanwhile. */
 bool buffer_is_stale(const Buffer *buffer);
+/* Whether every store can be made without a fault. */
+bool buffer_can_commit(const Buffer *buffer);
 /* The first byte that fails validation, or that makes the buffer stale. NULL if none does. */
 const void *buffer_first_conflict(const Buffer *buffer, bool skip_inherited);
 

@@ -2,7 +2,8 @@
 #include "libspmt/buffer/buffer.h"
 #include "libspmt/platform/compare.h"
 
-static inline bool lines_match(const Buffer *buffer, size_t first, size_t end, bool skip_inherited)
+static inline bool compare_lines(const Buffer *buffer, size_t first, size_t end,
+                                 bool skip_inherited)
 {
     if (end > buffer_count(buffer))
         end = buffer_count(buffer);
@@ -26,6 +27,50 @@ static inline bool lines_match(const Buffer *buffer, size_t first, size_t end, b
     return true;
 }
 
+typedef struct Inspection {
+    const Buffer *buffer;
+    size_t first, end;
+    bool skip_inherited;
+} Inspection;
+
+static bool inspect_reads(void *argument)
+{
+    const Inspection *const it = argument;
+    return compare_lines(it->buffer, it->first, it->end, it->skip_inherited);
+}
+
+/* A line that has been unmapped does not match. */
+static inline bool lines_match(const Buffer *buffer, size_t first, size_t end, bool skip_inherited)
+{
+    if (!buffer->host)
+        return compare_lines(buffer, first, end, skip_inherited);
+    Inspection inspection = {buffer, first, end, skip_inherited};
+    return buffer->host->guard(inspect_reads, &inspection, buffer->host->context);
+}
+
+/* Adds nothing to a byte of each page, atomically, since other threads may be using it. */
+static bool inspect_stores(void *argument)
+{
+    enum { SMALLEST_PAGE = 4096 };
+    const Buffer *const buffer = argument;
+    uintptr_t last_page = UINTPTR_MAX;
+    for (size_t number = 1; number < buffer_count(buffer); number++) {
+        const spmt_line *const line = buffer_line(buffer, number);
+        const uint64_t stored = line->written | line_deferred(buffer, line);
+        if (stored && line->address / SMALLEST_PAGE != last_page) {
+            last_page = line->address / SMALLEST_PAGE;
+            AO_char_fetch_and_add((unsigned char *)line->address + __builtin_ctzll(stored), 0);
+        }
+    }
+    return true;
+}
+
+bool buffer_can_commit(const Buffer *buffer)
+{
+    return !buffer->host ||
+           buffer->host->guard(inspect_stores, (void *)buffer, buffer->host->context);
+}
+
 bool buffer_part_is_valid(const Buffer *buffer, size_t first, size_t end)
 {
     return lines_match(buffer, first, end, false);
@@ -44,6 +89,8 @@ const void *buffer_first_conflict(const Buffer *buffer, bool skip_inherited)
         const spmt_line *const line = buffer_line(buffer, number);
         const Annex *const annex = line_annex(buffer, line);
         const char *const memory = (const char *)line->address;
+        if (buffer->host) /* It may be unmapped. */
+            return memory + __builtin_ctzll(line->known | UINT64_C(1) << 63);
         for (size_t byte = 0; byte < SPMT_LINE_BYTES; byte++) {
             const uint64_t bit = UINT64_C(1) << byte & ~(skip_inherited ? line->promised : 0);
             if (!line_matches(memory, line->data, line->known & ~line->written & bit) ||

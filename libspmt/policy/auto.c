@@ -39,9 +39,9 @@ static bool choose_point(const Task *task, void *frame, int64_t now, ForkPoint *
 static spmt_child *prepare_oldest(Task *task, void *frame, int64_t now)
 {
     ForkPoint point;
-    return workers_are_hungry(task->runtime) && choose_point(task, frame, now, &point)
-               ? fork_prepare(task, &point)
-               : NULL;
+    const bool is_wanted =
+        task->is_unasked ? workers_can_take_one(task->runtime) : workers_are_hungry(task->runtime);
+    return is_wanted && choose_point(task, frame, now, &point) ? fork_prepare(task, &point) : NULL;
 }
 
 /* What stopped it may have passed: a class is loaded by now, or the data is ready. */

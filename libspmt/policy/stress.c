@@ -61,7 +61,7 @@ static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
 {
     (void)is_on_entry;
     Task *const task = &parent->task;
-    if (!one_in(task, 64))
+    if (!one_in(task, task->is_unasked ? 2 : 64))
         return;
     if (one_in(task, 256))
         spmt_abort_children(parent, SPMT_COLLECTED);

@@ -38,6 +38,13 @@ SPMT_API spmt_stop spmt_child_pop(spmt_child *child, void *frame, void *caller);
  * may be deferred. Good until the next pop. */
 SPMT_API const void *spmt_child_view_frame(const spmt_child *child, const void *frame);
 
+/* Names what the child does outside its buffer, for the host's `settle`. */
+SPMT_API void spmt_child_set_effects(spmt_child *child, void *effects);
+
+/* Sets aside aligned bytes that the host's `settle` will update. The buffer refuses to load them
+ * until the child stores to them. False if it has read or written any, or if the buffer is full. */
+SPMT_API bool spmt_child_withhold(spmt_child *child, const void *address, size_t width);
+
 SPMT_END_DECLS
 
 #endif

@@ -11,8 +11,8 @@ enum { SPMT_ATTEND_ANYWHERE = 1, SPMT_ATTEND_ON_ENTRY = 2 };
 
 typedef struct spmt_context {
     spmt_frames frames;
-    volatile AO_t attention; /* These two are the runtime's. */
-    long fuel;
+    volatile AO_t attention;   /* These two are the runtime's, */
+    long fuel;                 /* though a child that seldom polls may lower this. */
     volatile AO_t has_written; /* See spmt_note_write(). */
 } spmt_context;
 

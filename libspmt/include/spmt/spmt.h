@@ -47,13 +47,14 @@ typedef enum spmt_stop {
     SPMT_STOP_SYNCHRONISATION,
     SPMT_STOP_LINKAGE, /* Code that its parent has yet to load or initialise. */
     SPMT_STOP_EXCEPTION,
+    SPMT_STOP_FINISHED, /* It has done all that any child can in its frame. */
     SPMT_STOP_COUNT
 } spmt_stop;
 
 typedef struct spmt_host {
-    /* Gives the frame that called `frame`, and in `*site` any non-NULL address that names the call
-     * instruction. NULL if no child may go on in that frame or any below it. Called on the thread
-     * that owns the stack. Required. */
+    /* Gives the frame that called `frame`, and in `*site` any address that names the call
+     * instruction, or NULL to pass over that frame. Gives NULL if no child may go on in that frame
+     * or any below it. Called on the thread that owns the stack. Required. */
     void *(*caller)(void *frame, const void **site, void *context);
 
     /* Runs a child on a worker until it must stop. On entry `*frame` is the child's one frame,
@@ -84,6 +85,21 @@ typedef struct spmt_host {
     /* Parents call spmt_note_write(). The child of a call that only reads then needs no log of its
      * own reads, and may find that one changes from one time to the next. */
     bool reports_writes;
+
+    /* The next three are optional, and for a host whose children run machine code. */
+
+    /* Returns inspect(argument), or false if that faults. The runtime then touches no address that
+     * a child gave it except through this, and commits a child only if every store can be made. */
+    bool (*guard)(bool (*inspect)(void *argument), void *argument, void *context);
+
+    /* Called on a parent, again and again, while it waits for that worker's child to poll. With
+     * `is_hopeless` the child will be aborted, and must be ended even if it never polls. */
+    void (*interrupt)(void *worker, bool is_hopeless, void *context);
+
+    /* Called on the parent, once, with what a child gave to spmt_child_set_effects(). For a commit
+     * that is after validation, and before the buffer is written. A host that has this never sees
+     * SPMT_STOP_HOP. */
+    void (*settle)(void *effects, spmt_fate fate, void *context);
 
     void *context;
     void *reserved[4]; /* Room for later releases. Leave it zero. */
@@ -127,6 +143,9 @@ typedef struct spmt_config {
 /* Starts the workers; if the system refuses some, the runtime does without them. */
 SPMT_API spmt_status spmt_create(const spmt_config *config, spmt_runtime **runtime);
 
+/* How many workers it has started. */
+SPMT_API unsigned spmt_worker_count(const spmt_runtime *runtime);
+
 /* Every parent must have detached. Accepts NULL. */
 SPMT_API void spmt_destroy(spmt_runtime *runtime);
 
@@ -143,6 +162,10 @@ SPMT_API void spmt_detach(spmt_parent *parent);
 /* Call when spmt_poll_is_due(). It may fork. `frame` is the top frame, and every frame below it
  * must be in a state from which a child can go on. */
 SPMT_API void spmt_poll(spmt_parent *parent, void *frame, bool is_on_entry);
+
+/* As spmt_poll() on entry, but due or not, and without waiting for a worker to be idle. For a call
+ * that is likely to be long, and in which the parent may never poll. */
+SPMT_API void spmt_poll_unasked(spmt_parent *parent, void *frame);
 
 /* Returns `result` from the top frame, which is at or below the watermark, and joins the child of
  * its caller. After a commit, gives the new top frame: go on from the state that the child left in

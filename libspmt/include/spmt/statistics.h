@@ -26,6 +26,10 @@ typedef struct spmt_statistics {
 /* A NULL runtime gives zeros. */
 SPMT_API void spmt_get_statistics(spmt_runtime *runtime, spmt_statistics *statistics);
 
+/* Adds a remark to the statistics file, such as why nothing is forked, in place of any before. The
+ * UTF-8 text must outlive the runtime. */
+SPMT_API void spmt_set_note(spmt_runtime *runtime, const char *text);
+
 /* These three write a whole file and flush it. Each holds what spmt_config's `detail` kept, and for
  * a NULL runtime, nothing. Parents may have to wait meanwhile. */
 
