@@ -67,6 +67,20 @@ bool spmt_jvm_guess_int(spmt_jvm_child *child, void *slot, const void *site)
     return true;
 }
 
+bool spmt_jvm_guess_reference(spmt_jvm_child *child, void *slot, void *const *candidates,
+                              size_t count, const void *site)
+{
+    for (size_t i = 0; i < count && i < SPMT_JVM_MOST_CANDIDATES; i++) {
+        const spmt_operation is_result = describe(SPMT_JVM_AEQ, slot, &candidates[i]);
+        if (candidates[i] && spmt_guess_holds(child->task, &is_result, (const char *)site + i)) {
+            spmt_poke(slot, sizeof(void *), (uintptr_t)candidates[i]);
+            spmt_undefer(child->task, slot);
+            return true;
+        }
+    }
+    return false;
+}
+
 bool spmt_jvm_defer_store(spmt_jvm_child *child, spmt_jvm_owner *owner, void *address,
                           spmt_jvm_type type, const void *from)
 {

@@ -16,8 +16,10 @@ typedef struct Site {
     volatile AO_t calls_to_skip;
 
     /* The auto policy's. */
-    volatile AO_t credit;    /* Time gained here and not yet lost again. */
-    volatile AO_t retry_at;  /* No fork before this time. */
+    volatile AO_t credit;   /* Time gained here and not yet lost again. */
+    volatile AO_t retry_at; /* No fork before this time. */
+    volatile AO_t long_losses;
+    volatile AO_t is_on_trial;
     volatile AO_t hop_level; /* For the loop whose frame ends at `loop_point`. */
     volatile AO_t loop_point;
     volatile AO_t quiet_calls; /* Signed: a lost bet on one takes many to make up. */

@@ -122,6 +122,8 @@ static spmt_stop poll_child(spmt_child *child, void *frame, bool is_on_entry, bo
     const int64_t now = clock_now();
     if (is_doomed(child, now))
         return SPMT_STOP_DOOMED;
+    if (site_is_on_trial(child->site) && now - child->started_at > TRIAL)
+        return SPMT_STOP_TRIAL;
     spmt_child *const heir = prepare_oldest(&child->task, frame, now);
     if (heir)
         fork_start(heir, site_priority(heir->site));

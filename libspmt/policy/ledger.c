@@ -95,18 +95,32 @@ static void adjust_hops(const spmt_child *child, spmt_fate fate, int64_t cost)
     AO_store(&child->site->hop_level, (AO_t)lesser(greater(level, 0), MOST_OCTAVES * OCTAVE));
 }
 
-/* Credit absorbs the odd loss. Without it, the site is closed for a time that starts near what the
- * loss was and doubles, so that a hopeless site comes to cost a fraction of a percent. */
-static void settle_site(Site *site, int64_t net, int64_t waste, int64_t now)
+/* Counts one more loss. The first is forgiven, and each after it doubles the time to wait. */
+static int64_t back_off(volatile AO_t *losses, int64_t waste)
 {
+    const AO_t before = AO_load(losses);
+    AO_store(losses, before + (before < MOST_DOUBLINGS));
+    return waste * ((1 << before) - 1) / 2;
+}
+
+/* Credit absorbs the odd loss. Without it the site is closed for a while, so that a hopeless one
+ * comes to cost a fraction of a percent. Long losses are counted apart: a site may have had many
+ * short ones while the program warmed up. */
+static void settle_site(const spmt_child *child, int64_t net, int64_t waste, int64_t now)
+{
+    Site *const site = child->site;
     const int64_t credit = lesser(credit_of(site) + net, MOST_CREDIT);
-    const AO_t strikes = AO_load(&site->strikes);
+    const bool is_long = child_time(child) > 4 * TRIAL;
     AO_store(&site->credit, (AO_t)greater(credit, 0));
     if (credit < 0) {
-        AO_store(&site->strikes, strikes + (strikes < MOST_DOUBLINGS));
-        AO_store(&site->retry_at, (AO_t)(now + waste * ((1 << strikes) - 1) / 2));
+        const int64_t pause = back_off(is_long ? &site->long_losses : &site->strikes, waste);
+        AO_store(&site->retry_at, (AO_t)(now + pause));
+        if (is_long)
+            AO_store(&site->is_on_trial, true);
     } else if (net > 0) {
-        AO_store(&site->strikes, strikes / 2);
+        volatile AO_t *const losses = is_long ? &site->long_losses : &site->strikes;
+        AO_store(losses, AO_load(losses) / 2);
+        AO_store(&site->is_on_trial, false);
     }
 }
 
@@ -134,7 +148,7 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
     const int64_t now = clock_now();
     count_quiet_call(child);
     adjust_hops(child, fate, fixed_cost);
-    settle_site(child->site, net, waste, now);
+    settle_site(child, net, waste, now);
     if (net > 0)
         parent->patience = greater(parent->patience / 2 - 4 * net, 0);
     else

@@ -3,11 +3,21 @@
 #ifndef LIBSPMT_POLICY_LEDGER_H
 #define LIBSPMT_POLICY_LEDGER_H
 
+#include "libspmt/platform/clock.h"
 #include "libspmt/task.h"
 
 static inline bool site_is_open(const Site *site, int64_t now)
 {
     return (int64_t)AO_load(&site->retry_at) <= now;
+}
+
+/* A site that has lost a long child is on trial: its children run for no longer than this, until
+ * one commits. That leaves the worker to the frames above. */
+#define TRIAL (500 * MICROSECOND)
+
+static inline bool site_is_on_trial(const Site *site)
+{
+    return AO_load(&site->is_on_trial);
 }
 
 /* Whether it has been paying of late. */

@@ -111,6 +111,14 @@ bool spmt_guess(spmt_child *child, const spmt_operation *operation, const void *
     return add_step(&child->deferrals, step) && step.is_guessed;
 }
 
+bool spmt_guess_holds(spmt_child *child, const spmt_operation *test, const void *site)
+{
+    Step step = step_for(child, test);
+    step.is_guessed =
+        guess_for(child, &step, site_at(child->task.runtime->sites, site)) && step.value;
+    return add_step(&child->deferrals, step) && step.is_guessed;
+}
+
 bool spmt_defer_result(spmt_child *child, void *slot)
 {
     return put_in(child, slot, add_step(&child->deferrals, (Step){.kind = STEP_RESULT}));

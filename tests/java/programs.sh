@@ -28,5 +28,6 @@ ListSort 200
 Matrices 16
 Factorials 120
 Villages 2
+Meshes 12
 END
 finish

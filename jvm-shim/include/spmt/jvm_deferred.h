@@ -3,7 +3,7 @@
  * Only a frame that holds a deferred slot needs watching. There, an instruction with a deferred
  * operand goes to one of these functions, or else the child stops; any other instruction runs as
  * usual, and then calls spmt_undefer() on the slot that it wrote. A VM whose slots are not 8 bytes
- * wide can predict instead, with spmt_child_predict(); never predict a reference. */
+ * wide can predict instead, with spmt_child_predict(); never predict a reference that way. */
 #ifndef SPMT_JVM_DEFERRED_H
 #define SPMT_JVM_DEFERRED_H
 
@@ -24,6 +24,15 @@ SPMT_API bool spmt_jvm_guess_branch(spmt_jvm_child *child, spmt_jvm_operation co
 
 /* For an int that cannot wait, such as an index: predicts it, and puts it in its slot. */
 SPMT_API bool spmt_jvm_guess_int(spmt_jvm_child *child, void *slot, const void *site);
+
+enum { SPMT_JVM_MOST_CANDIDATES = 8 };
+
+/* For a deferred result that may be an object known already, such as the call's receiver, one of
+ * its arguments or a field: guesses which, and puts it in the slot. Each candidate is NULL or of
+ * the call's result type, and has the same place every time. `site` is the first of as many
+ * addresses as there are candidates. */
+SPMT_API bool spmt_jvm_guess_reference(spmt_jvm_child *child, void *slot, void *const *candidates,
+                                       size_t count, const void *site);
 
 /* Stores a deferred slot to a field or an element. A
  * private object becomes shared. */

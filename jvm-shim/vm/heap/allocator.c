@@ -12,6 +12,16 @@ static Object *allocate_large(const Class *class, size_t bytes)
     return memory ? memset(memory, 0, bytes) : NULL;
 }
 
+/* Threads take their blocks from the same fresh huge page, and so would all wait for its fault.
+ * Instead, whoever gets a page's first block takes the fault of one further on. */
+static void fault_ahead(const void *block)
+{
+    enum { BLOCK = 4 << 10, HUGE_PAGE = 2 << 20 };
+    volatile AO_t *const ahead = (AO_t *)(((uintptr_t)block & -(uintptr_t)BLOCK) + 2 * HUGE_PAGE);
+    if ((uintptr_t)block % HUGE_PAGE < BLOCK && GC_is_heap_ptr((const void *)ahead))
+        AO_fetch_and_add(ahead, 0);
+}
+
 Object *allocate_slowly(Allocator *allocator, Class *class, size_t bytes)
 {
     Object *object;
@@ -20,8 +30,10 @@ Object *allocate_slowly(Allocator *allocator, Class *class, size_t bytes)
     } else {
         const size_t granules = (bytes + ALLOCATOR_GRANULE - 1) / ALLOCATOR_GRANULE;
         object = GC_malloc_many(granules * ALLOCATOR_GRANULE);
-        if (object)
+        if (object) {
             allocator->free[granules] = GC_NEXT(object);
+            fault_ahead(object);
+        }
     }
     if (object)
         object->class = class;

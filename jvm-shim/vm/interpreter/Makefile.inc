@@ -31,6 +31,7 @@ vm_sources += \
     jvm-shim/vm/speculation/options.h \
     jvm-shim/vm/speculation/parent.c \
     jvm-shim/vm/speculation/parent.h \
+    jvm-shim/vm/speculation/results.c \
     jvm-shim/vm/speculation/speculation.c \
     jvm-shim/vm/speculation/speculation.h \
     jvm-shim/vm/speculation/tracking.c

@@ -91,6 +91,7 @@ static inline Op access_op(Access access, spmt_jvm_type type)
 typedef struct Call {
     Method *method;
     Object *appendix;
+    volatile AO_t has_been_missed; /* A speculative child has stopped for want of its result. */
     uint32_t table_index;
     uint16_t first_dead; /* The slots from here on hold nothing that is needed after the call. */
     uint16_t count;

@@ -166,14 +166,15 @@ spmt_stop run_child(spmt_jvm_child *shim, void **frame, void *worker, void *cont
 {
     (void)context;
     Child child = {shim, *frame, NULL, worker, spmt_child_thread(shim->task)};
-    spmt_defer_doubtful_slots(shim->task, child.frame->slots);
-    if (child.frame->pc->call->has_result && !spmt_defer_result(shim->task, result_slot(*frame)))
+    Call *const call = child.frame->pc->call;
+    if (!child_take_result(&child))
         return SPMT_GO_ON;
-    child.frame->pc++;
 
     spmt_stop stop = SPMT_GO_ON;
     while (stop == SPMT_GO_ON)
         stop = advance(&child);
+    if (stop == SPMT_STOP_UNKNOWN_VALUE && !AO_load(&call->has_been_missed))
+        AO_store(&call->has_been_missed, true);
     *frame = child.frame;
     return stop;
 }

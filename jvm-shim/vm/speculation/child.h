@@ -1,5 +1,5 @@
-/* The speculative interpreter, which workers run: child.c drives it, tracking.c deals with deferred
- * values, exceptions.c with exceptions, and natives.c with native methods. */
+/* The speculative interpreter, which workers run: child.c drives it, results.c and tracking.c deal
+ * with deferred values, exceptions.c with exceptions, and natives.c with native methods. */
 #ifndef VM_SPECULATION_CHILD_H
 #define VM_SPECULATION_CHILD_H
 
@@ -43,6 +43,11 @@ static inline Object *child_allocate_array(Child *child, Class *class, int32_t l
 
 /* The shim's `run`; `worker` is an Allocator. */
 spmt_stop run_child(spmt_jvm_child *shim, void **frame, void *worker, void *context);
+
+/* results.c */
+
+/* Finishes the call that the child was forked at. False if it cannot. */
+bool child_take_result(Child *child);
 
 /* tracking.c: for a frame that holds a deferred slot. */
 

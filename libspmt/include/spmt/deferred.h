@@ -58,6 +58,9 @@ SPMT_API bool spmt_defer_operation(spmt_child *child, void *to, const spmt_opera
 SPMT_API bool spmt_guess(spmt_child *child, const spmt_operation *operation, const void *site,
                          uint64_t *result);
 
+/* The same for a test that is of use only if it holds: no guess is made that it does not. */
+SPMT_API bool spmt_guess_holds(spmt_child *child, const spmt_operation *test, const void *site);
+
 /* Stores a deferred slot's low bytes to shared memory. */
 SPMT_API bool spmt_defer_store(spmt_child *child, void *address, size_t width, const void *from);
 

@@ -48,6 +48,7 @@ typedef enum spmt_stop {
     SPMT_STOP_LINKAGE, /* Code that its parent has yet to load or initialise. */
     SPMT_STOP_EXCEPTION,
     SPMT_STOP_FINISHED, /* It has done all that any child can in its frame. */
+    SPMT_STOP_TRIAL, /* Its site is on trial, and it has run for long enough to tell. */
     SPMT_STOP_COUNT
 } spmt_stop;
 
