@@ -23,8 +23,9 @@ tests_libspmt_programs_LDADD = $(HOST_TEST_LIBS)
 tests_libspmt_roots_LDADD = $(HOST_TEST_LIBS)
 tests_libspmt_runtime_LDADD = $(HOST_TEST_LIBS)
 
-# Linked statically: one reaches hidden names, and the other counts the libraries' allocations.
+# Linked statically: two reach hidden names, and the third counts the libraries' allocations.
 tests_libspmt_internals_LDFLAGS = -static
+tests_libspmt_programs_LDFLAGS = -static
 tests_libspmt_runtime_LDFLAGS = -static \
     -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc,--wrap=mmap
 endif

@@ -4,6 +4,7 @@
 #include <spmt/deferred.h>
 #include <string.h>
 
+#include "libspmt/quiet.h"
 #include "tests/libspmt/host.h"
 #include "tests/support/property.h"
 #include "tests/support/suite.h"
@@ -44,6 +45,7 @@ static Instruction program[FUNCTIONS][ROOM];
 static Machine real, expected;
 static volatile AO_t started, finished;
 static spmt_statistics total;
+static bool makes_own_forks;
 
 static uint64_t run_sequentially(size_t function, uint64_t argument)
 {
@@ -244,13 +246,31 @@ static void parent_step(Call *call)
     call->pc += 1 + (pc->code == SKIP && b & 1);
 }
 
+/* No policy hops often enough in so short a program, so here the test makes the parent's forks. */
+static void fork_with_hops(spmt_parent *parent, Call *top)
+{
+    ForkPoint point = {.frame = (char *)top};
+    spmt_child *const child = choose(2) && fork_point_below(&parent->task, &point)
+                                  ? fork_prepare(&parent->task, &point)
+                                  : NULL;
+    if (child) {
+        AO_store(&child->context.attention, choose(2) ? SPMT_ATTEND_ON_ENTRY : 0);
+        quiet_watch(child, choose(2));
+        hops_plan(child, choose(4));
+        fork_start(child, 0);
+    }
+}
+
 /* After some forks the parent waits, so that children get ahead even on one core. */
 static void parent_poll(spmt_parent *parent, spmt_context *context, Call *top, bool is_on_entry,
                         unsigned *waits)
 {
     const uintptr_t watermark = (uintptr_t)context->frames.watermark;
     const AO_t before = AO_load(&finished);
-    spmt_poll(parent, top, is_on_entry);
+    if (makes_own_forks)
+        fork_with_hops(parent, top);
+    else
+        spmt_poll(parent, top, is_on_entry);
     if ((uintptr_t)context->frames.watermark > watermark && *waits) {
         --*waits;
         wait_for(&finished, before + 1);
@@ -376,9 +396,16 @@ START_TEST(stress_policy_never_changes_a_result)
 }
 END_TEST
 
+START_TEST(hops_and_bets_never_change_a_result)
+{
+    makes_own_forks = true;
+    check_policy(SPMT_EAGER);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
-    return suite_of(
-        "programs", NULL, NULL,
-        TESTS(eager_policy_never_changes_a_result, stress_policy_never_changes_a_result));
+    return suite_of("programs", NULL, NULL,
+                    TESTS(eager_policy_never_changes_a_result, stress_policy_never_changes_a_result,
+                          hops_and_bets_never_change_a_result));
 }
