@@ -92,7 +92,7 @@ end:
         :: skip
         fi;
         if
-        :: request[c] != NONE /* It would run for ever. */
+        :: true -> request[c] != NONE /* It would run for ever. */
         :: skip
         fi;
         is_changing[c] = false;
