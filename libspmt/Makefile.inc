@@ -1,6 +1,7 @@
 lib_LTLIBRARIES += libspmt.la
 pkgconfig_DATA += libspmt/spmt.pc
 spmtinclude_HEADERS += \
+    libspmt/include/spmt/allocation.h \
     libspmt/include/spmt/buffer.h \
     libspmt/include/spmt/child.h \
     libspmt/include/spmt/context.h \
@@ -61,7 +62,9 @@ libspmt_la_SOURCES = \
     libspmt/statistics.h \
     libspmt/task.h \
     libspmt/workers.c \
-    libspmt/workers.h
+    libspmt/workers.h \
+    libspmt/zone.c \
+    libspmt/zone.h
 libspmt_la_CFLAGS = $(SOURCE_CFLAGS)
 libspmt_la_LIBADD = libspmt-stack.la libspmt-alloc.la $(ATOMIC_OPS_LIBS)
 

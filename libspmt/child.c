@@ -17,6 +17,7 @@ enum { RESIDENT_BUDGET = 32 << 20, WORTH_DISCARDING = 128 << 10 };
 
 static void free_tree(spmt_child *child)
 {
+    spmt_zone_close(child->heap.zone);
     spmt_stack_destroy(child->task.stack);
     spmt_buffer_destroy((spmt_buffer *)child->buffer);
     pages_release(child->context.frames.base, child->stack_bytes);
@@ -66,6 +67,7 @@ static void reset_tree(void *tree, void *context)
     AO_store(&child->has_conflict, false);
     AO_store(&child->context.attention, 0);
     deferrals_clear(&child->deferrals);
+    child_zone_open(&child->heap, runtime->config.region);
 }
 
 static void destroy_tree(void *tree, void *context)

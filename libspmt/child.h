@@ -9,6 +9,7 @@
 #include "libspmt/observation/observer.h"
 #include "libspmt/prediction/deferrals.h"
 #include "libspmt/task.h"
+#include "libspmt/zone.h"
 
 /* A child belongs to its forker until it is queued, to a worker while it runs, and from then on to
  * its parent. */
@@ -52,6 +53,7 @@ struct spmt_child {
     /* The rest outlives a fork. */
     size_t stack_bytes;
     size_t resident_bytes;
+    ChildZone heap;
     volatile AO_t is_alive;
     spmt_child *previous_made, *next_made; /* The runtime's list of all trees. */
 

@@ -83,6 +83,7 @@ bool hops_go_on(spmt_child *child)
     spmt_child_pop(child, child->frame, own_frame(child));
     child->frame = own_frame(child);
     deferrals_restart(child);
+    child_zone_settle(&child->heap, false); /* The parent will allocate and free all that itself. */
 
     if (!AO_load(&child->hops.has_begun))
         AO_store(&child->hops.has_begun, true);

@@ -46,6 +46,7 @@ static void commit_memory(spmt_child *child)
     if (spmt_buffer_commit(&child->buffer->open) || child->deferrals.cell_count)
         spmt_note_write(child->task.parent->task.context);
     AO_nop_write(); /* And its final fields before whatever the parent goes on to publish. */
+    child_zone_settle(&child->heap, true);
     adopt_grandchildren(child);
 }
 
@@ -132,8 +133,10 @@ static void on_stop(void *task)
 static void on_release(void *task, spmt_fate fate)
 {
     spmt_child *const child = task;
-    if (fate != SPMT_COMMITTED)
+    if (fate != SPMT_COMMITTED) {
+        child_zone_settle(&child->heap, false);
         record(child, fate);
+    }
     child_settle(child, fate);
     AO_fetch_and_sub1(&child->task.parent->children);
     child_put(child);

@@ -1,5 +1,6 @@
 if HAVE_CHECK
 alloc_check_programs = \
+    tests/alloc/children \
     tests/alloc/faults \
     tests/alloc/heap \
     tests/alloc/multiset \
@@ -12,6 +13,7 @@ check_PROGRAMS += $(alloc_check_programs)
 TESTS += $(alloc_check_programs)
 
 ALLOC_TEST_LIBS = libspmt-alloc.la $(TEST_LIBS)
+tests_alloc_children_LDADD = libspmt.la $(ALLOC_TEST_LIBS)
 tests_alloc_multiset_LDADD = $(ALLOC_TEST_LIBS)
 tests_alloc_recycler_LDADD = $(ALLOC_TEST_LIBS)
 tests_alloc_string_LDADD = $(ALLOC_TEST_LIBS)

@@ -12,6 +12,7 @@
 #include <spmt/context.h>
 #include <spmt/stack.h>
 #include <spmt/sync.h>
+#include <spmt/zone.h>
 
 SPMT_BEGIN_DECLS
 
@@ -132,6 +133,7 @@ typedef struct spmt_config {
     uint64_t seed;       /* For SPMT_STRESS. */
     spmt_sync refill;    /* How a thread swaps blocks of recycled children with the pool. */
     spmt_detail detail;
+    spmt_region *region; /* For <spmt/allocation.h>. It must outlive the runtime. None. */
 
     /* See <spmt/plugins.h>. What these point to must outlive the runtime. */
     unsigned predictors; /* The kinds to choose among. All. */
