@@ -12,6 +12,7 @@ bool spmt_jvm_may_allocate_slowly(spmt_jvm_child *child, size_t bytes)
     if (identity >= NO_IDENTITY)
         return false;
     child->identity = (spmt_jvm_owner)identity;
+    child->stamp = jvm->config.runtime.without & SPMT_PRIVATE_OBJECTS ? 0 : child->identity;
     child->allowance = jvm->config.allocation_limit - bytes;
     return true;
 }

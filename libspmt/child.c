@@ -194,8 +194,9 @@ void spmt_visit_roots(spmt_runtime *runtime, const spmt_root_visitor *visitor)
                         visitor->context);
         if (child->has_hops)
             hops_visit(&child->hops, visitor);
-        buffer_visit(child->buffer, child_is_scouting(child) || child_bets_on_quiet(child),
-                     visitor);
+        const bool is_adrift = child_is_scouting(child) || child_bets_on_quiet(child) ||
+                               !runtime_uses(runtime, SPMT_PRIVATE_OBJECTS);
+        buffer_visit(child->buffer, is_adrift, visitor);
         deferrals_visit(&child->deferrals, visitor);
     }
 }

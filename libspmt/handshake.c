@@ -13,7 +13,8 @@ enum { SHARE = 256 };
 
 static bool is_worth_sharing(const spmt_child *child)
 {
-    return buffer_count(child->buffer) > SHARE;
+    return buffer_count(child->buffer) > SHARE &&
+           runtime_uses(child->task.runtime, SPMT_SHARED_VALIDATION);
 }
 
 /* The parent is waiting, so memory stands still. */

@@ -27,7 +27,7 @@ void hops_plan(spmt_child *child, unsigned count)
     Hops *const hops = &child->hops;
     const size_t bytes = (size_t)(child->context.frames.top - (char *)child->frame);
     if (!count || bytes > sizeof hops->expected || ((uintptr_t)child->frame | bytes) % 8 ||
-        child->task.runtime->config.host.settle)
+        child->task.runtime->config.host.settle || !runtime_uses(child->task.runtime, SPMT_HOPS))
         return;
     hops->is_due = false;
     hops->calls_made = hops->returns_seen = 0;

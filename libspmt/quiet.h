@@ -20,7 +20,8 @@ static inline AO_t parent_writes(spmt_parent *parent)
 /* For a parent's child, before it is queued. Does nothing unless the host reports writes. */
 static inline void quiet_watch(spmt_child *child, bool bets_on_it)
 {
-    child->is_watching = child->task.runtime->config.host.reports_writes;
+    child->is_watching = child->task.runtime->config.host.reports_writes &&
+                         runtime_uses(child->task.runtime, SPMT_QUIET_CALLS);
     child->writes_at_fork = parent_writes(child->task.parent);
     child->buffer->open.skips_reads = child->is_watching && bets_on_it;
 }

@@ -32,4 +32,9 @@ struct spmt_runtime {
     volatile AO_t resident_bytes; /* In their buffers. */
 };
 
+static inline bool runtime_uses(const spmt_runtime *runtime, unsigned technique)
+{
+    return !(runtime->config.without & technique);
+}
+
 #endif

@@ -108,7 +108,7 @@ static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
 /* Looking takes a few percent of the child's time at most, and less at a site that pays. */
 static bool is_doomed(spmt_child *child, int64_t now)
 {
-    if (now < child->next_check)
+    if (now < child->next_check || !runtime_uses(child->task.runtime, SPMT_EARLY_CHECKS))
         return false;
     const bool is_stale = child_has_lost_its_bet(child) || buffer_is_stale(child->buffer);
     const int64_t after = clock_now();

@@ -148,6 +148,8 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
     const int64_t now = clock_now();
     count_quiet_call(child);
     adjust_hops(child, fate, fixed_cost);
+    if (!runtime_uses(child->task.runtime, SPMT_BACK_OFF))
+        return;
     settle_site(child, net, waste, now);
     if (net > 0)
         parent->patience = greater(parent->patience / 2 - 4 * net, 0);
@@ -159,7 +161,8 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
 
 void ledger_refuse(spmt_parent *parent, int64_t cost)
 {
-    lose_patience(parent, 8 * cost);
+    if (runtime_uses(parent->task.runtime, SPMT_BACK_OFF))
+        lose_patience(parent, 8 * cost);
 }
 
 /* A worker that is waiting for a later time needs no waking; it finds out when it comes to ask. */

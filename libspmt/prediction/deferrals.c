@@ -86,7 +86,8 @@ static bool guess_for(spmt_child *child, Step *step, Site *site)
     const unsigned confidence =
         predict(&question, is_result ? &deferrals->foresight : NULL, &step->value);
     step->site = site;
-    return child->task.runtime->policy->trusts(child, confidence, &step->value);
+    return child->task.runtime->policy->trusts(child, confidence, &step->value) &&
+           runtime_uses(child->task.runtime, SPMT_GUESSES);
 }
 
 void spmt_child_note_arguments(spmt_child *child, const void *bytes, size_t size)
@@ -121,7 +122,8 @@ bool spmt_guess_holds(spmt_child *child, const spmt_operation *test, const void 
 
 bool spmt_defer_result(spmt_child *child, void *slot)
 {
-    return put_in(child, slot, add_step(&child->deferrals, (Step){.kind = STEP_RESULT}));
+    return runtime_uses(child->task.runtime, SPMT_DEFERRAL) &&
+           put_in(child, slot, add_step(&child->deferrals, (Step){.kind = STEP_RESULT}));
 }
 
 bool spmt_is_deferred(const spmt_child *child, const void *slot)

@@ -31,7 +31,7 @@ END {
         ratio = total[name, "off"] / total[name, "auto"]
         printf "%-11s %5.2fs %5.2fs %5.2fx %s %5.2fx %6.1f%% %5d %5d", name, mean(name, "off"),
             mean(name, "auto"), ratio, margin(name, ratio), cpu[name, "auto"] / cpu[name, "off"],
-            100 * parent[name] / total[name, "auto"], peak[name, "off"] / 1024, peak[name, "auto"] / 1024
+            100 * parent[name] / total[name, "counted"], peak[name, "off"] / 1024, peak[name, "auto"] / 1024
         gains += log(ratio)
         if (whole) {
             printf " %7.2fx %5.2fs %8.2fx %5.2fs", 2 * total[name, "off"] / total[name, "twice"],
@@ -43,6 +43,6 @@ END {
     printf "\nGeometric mean: off/auto %.2fx", exp(gains / count)
     if (whole) printf ", off/-Xint %.2fx", exp(against / count)
     printf ". Each ratio is of total times over %d rounds, with its 90%% interval.\n", runs[names[1], "off"]
-    print "CPU: processor time, auto over off. parent: the share of auto's time spent in forks and joins."
+    print "CPU: processor time, auto over off. parent: the share of one more run spent in forks and joins."
     if (whole) print "ceiling: what two independent copies of off gained. JIT: java with its compilers."
 }

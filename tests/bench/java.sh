@@ -45,9 +45,8 @@ for program in "${programs[@]}"; do
     alone=("$vm" --spmt=off -cp "$classpath" "$program")
     for ((round = 0; round < rounds; round++)); do
         sample off "${alone[@]}"
-        sample auto "$vm" --spmt-stats="$scratch/stats" "${options[@]}" -cp "$classpath" "$program"
+        sample auto "$vm" "${options[@]}" -cp "$classpath" "$program"
         require_same_output auto
-        echo "$program parent $(statistic parent_ns)" >>"$scratch/samples"
         if ! $brief; then
             sample twice bash -c '"$@" & "$@"; wait $!' - "${alone[@]}"
             sample xint "$java" -Xint -cp "$classpath" "$program"
@@ -55,5 +54,7 @@ for program in "${programs[@]}"; do
             sample jit "$java" -cp "$classpath" "$program"
         fi
     done
+    sample counted "$vm" --spmt-stats="$scratch/stats" "${options[@]}" -cp "$classpath" "$program"
+    echo "$program parent $(statistic parent_ns)" >>"$scratch/samples"
 done
 awk -f "$here/java.awk" "$scratch/samples"

@@ -25,4 +25,12 @@ for source in "$SOURCE_DIR"/tests/java/speculation/*.java; do
     done
     check "$program had its children forked and aborted" has_counted forks aborts
 done
+
+modes=stress
+for technique in deferral private-objects; do
+    spmt_options=--spmt-without=$technique
+    for program in Placeholders Garbage; do
+        same_as_java "$program without $technique" -cp "$classes" "$program"
+    done
+done
 finish

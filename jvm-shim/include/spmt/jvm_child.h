@@ -24,8 +24,9 @@ struct spmt_jvm_child {
 
     spmt_buffer *buffer;
     spmt_jvm_owner identity;
-    bool is_alone;    /* The program has one thread. */
-    bool may_publish; /* It may store a reference to shared memory. */
+    spmt_jvm_owner stamp; /* Its identity, unless private objects are switched off. */
+    bool is_alone;        /* The program has one thread. */
+    bool may_publish;     /* It may store a reference to shared memory. */
     bool has_published;
     bool may_link; /* It may store one to its own objects. */
     size_t allowance;
@@ -130,7 +131,7 @@ SPMT_JVM_INLINE bool spmt_jvm_may_allocate(spmt_jvm_child *child, size_t bytes)
 
 SPMT_JVM_INLINE void spmt_jvm_make_private(const spmt_jvm_child *child, spmt_jvm_owner *owner)
 {
-    *owner = child->identity;
+    *owner = child->stamp;
 }
 
 SPMT_END_DECLS

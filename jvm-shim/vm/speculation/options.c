@@ -20,7 +20,9 @@ const char *speculation_help(void)
            "  --spmt-stats=FILE    write forks, commits and aborts, by site and cause, as JSON\n"
            "  --spmt-trace=FILE    write a timeline in Chrome's trace format, for Perfetto\n"
            "  --spmt-report=FILE   write an HTML page: the timeline, and sites by gain and loss\n"
-           "  --spmt-plugin=LIB    take a predictor or a fork policy from a shared library\n";
+           "  --spmt-plugin=LIB    take a predictor or a fork policy from a shared library\n"
+           "  --spmt-without=NAME  switch a technique off: deferral, guesses, hops, quiet-calls,\n"
+           "                       private-objects, shared-validation, early-checks or back-off\n";
 }
 
 static const char *value_of(const char *argument, const char *option)
@@ -60,6 +62,30 @@ static const char *set_workers(const char *text)
     return NULL;
 }
 
+static const char *switch_off(const char *name)
+{
+    static const struct {
+        const char *name;
+        unsigned technique;
+    } techniques[] = {
+        {"deferral", SPMT_DEFERRAL},
+        {"guesses", SPMT_GUESSES},
+        {"hops", SPMT_HOPS},
+        {"quiet-calls", SPMT_QUIET_CALLS},
+        {"private-objects", SPMT_PRIVATE_OBJECTS},
+        {"shared-validation", SPMT_SHARED_VALIDATION},
+        {"early-checks", SPMT_EARLY_CHECKS},
+        {"back-off", SPMT_BACK_OFF},
+    };
+    for (size_t i = 0; i < sizeof techniques / sizeof *techniques; i++) {
+        if (strcmp(name, techniques[i].name) == 0) {
+            speculation_options.runtime.without |= techniques[i].technique;
+            return NULL;
+        }
+    }
+    return "no such technique; see --help";
+}
+
 static const char *set_output(Output output, const char *path, spmt_detail detail)
 {
     speculation_options.paths[output] = path;
@@ -95,5 +121,7 @@ const char *speculation_option(const char *argument)
         return set_output(OUTPUT_REPORT, value, SPMT_TIMELINE);
     if ((value = value_of(argument, "--spmt-plugin=")))
         return load_plugin(value);
+    if ((value = value_of(argument, "--spmt-without=")))
+        return switch_off(value);
     return "no such option; see --help";
 }

@@ -65,18 +65,29 @@ static void find_candidates(const Child *child, Candidates *candidates)
         gather(child, call->method, candidates);
 }
 
+static bool defer_or_predict(Child *child, const Call *call, Slot *slot)
+{
+    Candidates candidates = {0};
+    find_candidates(child, &candidates);
+    if (spmt_defer_result(child->shim->task, slot)) {
+        spmt_jvm_guess_reference(child->shim, slot, candidates.objects, candidates.count, call);
+        return true;
+    }
+    /* A method handle's call has a type of its own, which might be a reference. */
+    if (call->appendix || call->method->forward ||
+        type_is_reference(*descriptor_result(call->method->descriptor)))
+        return false;
+    slot->bits = spmt_child_predict(child->shim->task);
+    spmt_undefer(child->shim->task, slot);
+    return true;
+}
+
 bool child_take_result(Child *child)
 {
     const Instruction *const pc = child->frame->pc;
     spmt_defer_doubtful_slots(child->shim->task, child->frame->slots);
-    if (pc->call->has_result) {
-        Candidates candidates = {0};
-        Slot *const slot = &child->frame->slots[pc->a];
-        find_candidates(child, &candidates);
-        if (!spmt_defer_result(child->shim->task, slot))
-            return false;
-        spmt_jvm_guess_reference(child->shim, slot, candidates.objects, candidates.count, pc->call);
-    }
+    if (pc->call->has_result && !defer_or_predict(child, pc->call, &child->frame->slots[pc->a]))
+        return false;
     child->frame->pc++;
     return true;
 }

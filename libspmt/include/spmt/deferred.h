@@ -18,7 +18,8 @@ SPMT_BEGIN_DECLS
  * one on, that it has failed to foresee when it ran ahead in a loop. */
 SPMT_API void spmt_defer_doubtful_slots(spmt_child *child, void *first_slot);
 
-/* Call before running the child, or not at all. */
+/* Call before running the child, or not at all. If it fails, spmt_child_predict() may still serve.
+ */
 SPMT_API bool spmt_defer_result(spmt_child *child, void *slot);
 
 SPMT_API bool spmt_is_deferred(const spmt_child *child, const void *slot);

@@ -49,7 +49,7 @@ typedef enum spmt_stop {
     SPMT_STOP_LINKAGE, /* Code that its parent has yet to load or initialise. */
     SPMT_STOP_EXCEPTION,
     SPMT_STOP_FINISHED, /* It has done all that any child can in its frame. */
-    SPMT_STOP_TRIAL, /* Its site is on trial, and it has run for long enough to tell. */
+    SPMT_STOP_TRIAL,    /* Its site is on trial, and it has run for long enough to tell. */
     SPMT_STOP_COUNT
 } spmt_stop;
 
@@ -116,6 +116,18 @@ typedef enum spmt_policy {
 /* What a runtime keeps for <spmt/statistics.h>. Each includes those before it. */
 typedef enum spmt_detail { SPMT_TOTALS, SPMT_SITES, SPMT_TIMELINE } spmt_detail;
 
+/* Techniques that can be switched off, to see what each is worth. docs/speculation.md has them. */
+enum {
+    SPMT_DEFERRAL = 1 << 0,
+    SPMT_GUESSES = 1 << 1,
+    SPMT_HOPS = 1 << 2,
+    SPMT_QUIET_CALLS = 1 << 3,
+    SPMT_PRIVATE_OBJECTS = 1 << 4, /* The host's to honour. */
+    SPMT_SHARED_VALIDATION = 1 << 5,
+    SPMT_EARLY_CHECKS = 1 << 6,
+    SPMT_BACK_OFF = 1 << 7, /* That of SPMT_AUTO. */
+};
+
 enum { SPMT_MOST_WORKERS = 1024, SPMT_MOST_BUFFER_LINES = 1 << 24 };
 
 /* Zero means the default. */
@@ -133,6 +145,7 @@ typedef struct spmt_config {
     uint64_t seed;       /* For SPMT_STRESS. */
     spmt_sync refill;    /* How a thread swaps blocks of recycled children with the pool. */
     spmt_detail detail;
+    unsigned without;    /* The techniques to do without. None. */
     spmt_region *region; /* For <spmt/allocation.h>. It must outlive the runtime. None. */
 
     /* See <spmt/plugins.h>. What these point to must outlive the runtime. */
