@@ -103,7 +103,9 @@ vm_sources = \
 
 include jvm-shim/vm/interpreter/Makefile.inc
 
-vm_cppflags = -I$(srcdir)/jvm-shim/vm -DMULTIARCH='"$(host_cpu)-$(host_os)"'
+# Without GC_THREADS, gc.h makes its allocation lock do nothing.
+vm_cppflags = -I$(srcdir)/jvm-shim/vm -DGC_THREADS= -DGC_NO_THREAD_REDIRECTS \
+    -DMULTIARCH='"$(host_cpu)-$(host_os)"'
 LINT_CPPFLAGS += $(vm_cppflags)
 EXTRA_DIST += jvm-shim/vm/jni/libjvm.map
 

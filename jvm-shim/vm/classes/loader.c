@@ -174,6 +174,12 @@ static bool load_supers(Thread *thread, Class *class, const uint8_t *at)
     return true;
 }
 
+bool loader_is_the_jdks(const Object *loader)
+{
+    return !loader ||
+           loader->class->name == SYMBOL("jdk/internal/loader/ClassLoaders$PlatformClassLoader");
+}
+
 static bool name_class(Thread *thread, Class *class, const Definition *definition)
 {
     const char *const wanted = definition->name ? definition->name : class->name;
@@ -184,6 +190,11 @@ static bool name_class(Thread *thread, Class *class, const Definition *definitio
     if (wanted != class->name) {
         throw_new(thread, "java/lang/NoClassDefFoundError", "%s (wrong name: %s)", wanted,
                   class->name);
+        return false;
+    }
+    if (strncmp(class->name, "java/", strlen("java/")) == 0 && !loader_is_the_jdks(class->loader)) {
+        throw_new(thread, "java/lang/SecurityException", "Prohibited package name: %s",
+                  symbol_replacing(package_name_of(class->name), '/', '.'));
         return false;
     }
     for (const Definition *outer = thread->defining; outer; outer = outer->outer) {

@@ -19,6 +19,9 @@ void loader_assign_modules(void);
 /* The class defined last; `next` leads to the others. */
 Class *loader_newest_class(void);
 
+/* Whether it is the boot loader or the platform loader. */
+bool loader_is_the_jdks(const Object *loader);
+
 Class *primitive_class(char letter);
 
 /* A class or an array class. Given a NULL thread it is quiet, as classes/resolve.h says. */

@@ -1,7 +1,6 @@
 /* Sets up bdwgc, tells it of the VM's roots, and allocates for C code. */
 #include "heap/heap.h"
 
-#define GC_THREADS
 #include <gc/gc.h>
 #include <gc/gc_mark.h>
 #include <stdlib.h>

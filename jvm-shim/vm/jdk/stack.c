@@ -115,8 +115,7 @@ NATIVE(latest_user_loader)
 {
     for (const Frame *frame = frame_top(thread); (frame = real_caller(frame));) {
         Object *const loader = class_of(frame)->loader;
-        if (loader && !class_of(frame)->is_trusted &&
-            loader->class->name != SYMBOL("jdk/internal/loader/ClassLoaders$PlatformClassLoader"))
+        if (!loader_is_the_jdks(loader) && !class_of(frame)->is_trusted)
             return slot_object(loader);
     }
     return NO_VALUE;

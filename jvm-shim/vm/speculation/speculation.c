@@ -1,8 +1,6 @@
 /* Sets speculation up, and connects the VM's threads and collector to it. */
 #include "speculation/speculation.h"
 
-#define GC_THREADS
-#define GC_NO_THREAD_REDIRECTS
 #include <gc/gc.h>
 #include <gc/gc_mark.h>
 #include <signal.h>

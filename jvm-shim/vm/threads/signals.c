@@ -1,7 +1,6 @@
 /* Carries signals from their handler to a thread that may run Java. */
 #include "threads/signals.h"
 
-#define GC_THREADS
 #include <gc/gc.h>
 #include <semaphore.h>
 #include <signal.h>

@@ -1,7 +1,6 @@
 /* The life of a thread. */
 #include "threads/thread.h"
 
-#define GC_THREADS
 #include <gc/gc.h>
 #include <gc/gc_mark.h>
 #include <sys/sysinfo.h>
