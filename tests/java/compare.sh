@@ -6,8 +6,13 @@
 #     same_as_java "what it is" -cp "$classes" Main ARG...
 #     finish
 #
-# Set $modes to the --spmt values to try, $spmt_options to more options for spmt-java alone, and
-# $input to a file for standard input.
+# These may be set before a comparison:
+#     modes            the --spmt values to try
+#     spmt_options     more options, for spmt-java alone
+#     input            a file for standard input
+#     expected_status  the exit status that java must have, lest both fail alike
+#     unstable         an extended regular expression for the lines to ignore, such as timings
+#     products         a folder that each run writes anew, whose files are compared too
 
 # shellcheck source=tests/support/tap.sh
 . "$SOURCE_DIR/tests/support/tap.sh"
@@ -17,6 +22,9 @@ classes=$scratch/classes
 modes=${SPMT_MODES:-off auto eager stress}
 spmt_options=
 input=/dev/null
+expected_status=
+unstable=
+products=
 export JAVA_HOME="$JDK_HOME" LC_ALL=C.UTF-8
 unset CLASSPATH JAVA_TOOL_OPTIONS JDK_JAVA_OPTIONS
 
@@ -34,9 +42,15 @@ compile() {
 transcript() {
     transcript_file=$1
     shift
-    timeout -k 5 300 "$@" <"$input" >"$transcript_file" 2>"$transcript_file.errors"
-    echo "exit status $?" >>"$transcript_file"
-    cat "$transcript_file.errors" >>"$transcript_file"
+    [ -z "$products" ] || rm -rf "$products"
+    timeout -k 5 120 "$@" <"$input" >"$scratch/output" 2>"$transcript_file.errors"
+    transcript_status=$?
+    {
+        cat "$scratch/output"
+        echo "exit status $transcript_status"
+        cat "$transcript_file.errors"
+        [ -z "$products" ] || find "$products" -type f -exec cksum {} + | sort
+    } | grep -aEv "${unstable:-a^}" >"$transcript_file"
 }
 
 # matches_java ARG...: whether spmt-java does what the last run of java did.
@@ -53,7 +67,8 @@ same_as_java() {
     compared_name=$1
     shift
     transcript "$scratch/expected" "$JAVA" -XX:+UseSerialGC -XX:-OmitStackTraceInFastThrow "$@"
-    if grep -aq '^Error: ' "$scratch/expected.errors"; then
+    if grep -aq '^Error: ' "$scratch/expected.errors" ||
+        [ "$transcript_status" != "${expected_status:-$transcript_status}" ]; then
         check "$compared_name runs on java" cat "$scratch/expected.errors" /nonexistent
         return
     fi

@@ -1,0 +1,36 @@
+#!/bin/sh
+# Each program in conformance/ does on spmt-java what it does on java.
+# shellcheck source=tests/java/compare.sh
+. "$SOURCE_DIR/tests/java/compare.sh"
+
+programs=$SOURCE_DIR/tests/java/conformance
+asm=--add-exports=java.base/jdk.internal.org.objectweb.asm=ALL-UNNAMED
+compile "$asm" "$programs"/*.java
+
+expected_status=0
+for program in Arithmetic Instructions Nulls Lambdas Handles Reflection Loaders Threads; do
+    same_as_java "$program" -cp "$classes" "$program"
+done
+same_as_java Bytecode "$asm" -cp "$classes" Bytecode
+same_as_java Memory -Xmx32m -cp "$classes" Memory
+
+"$CC" -shared -fPIC -pthread -I"$JDK_HOME/include" -I"$JDK_HOME/include/linux" \
+    -o "$scratch/libjni_library.so" "$programs/jni_library.c"
+same_as_java Jni "-Djava.library.path=$scratch" -cp "$classes" Jni
+
+input=$scratch/input
+echo "1 2.5 word" >"$input"
+same_as_java Library -cp "$classes" Library
+
+expected_status=1
+same_as_java Exceptions -cp "$classes" Exceptions
+
+expected_status=0
+modes=off
+same_as_java "Handles with the JDK's assertions" -esa -cp "$classes" Handles
+compile -g "$programs/Nulls.java"
+same_as_java "Nulls with the names of locals" -cp "$classes" Nulls
+
+check "damaged class files are refused or loaded, without a crash" \
+    "$spmt_java" --spmt=off -cp "$classes" Fuzz "${SPMT_SEED:-1}" "${SPMT_TRIALS:-10000}" "$classes"
+finish
