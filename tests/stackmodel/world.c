@@ -309,12 +309,17 @@ static void check_stack(Actor *actor)
         coverage.most_depth = nesting_depth(actor);
 }
 
-static void check_attachment(const Actor *child)
+static void check_attachment(Actor *child)
 {
     Actor *const holder = &world.actors[child->holder];
     require(is_live(holder) && child->point + 1 < holder->depth &&
                 child_at(holder, child->point) == child,
             "each child is attached to its own frame, which is in a call");
+    for (unsigned i = 0; i < child->floor; i++) {
+        const void *const view = spmt_stack_view(child->stack, frame_at(child, i));
+        require(memcmp(view, &child->promised[i], sizeof(Activation)) == 0,
+                "a frame not yet copied stays as it was at the fork");
+    }
 }
 
 /* The list is swept whenever the parent commits or aborts. */
