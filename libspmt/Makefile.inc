@@ -43,6 +43,8 @@ libspmt_la_SOURCES = \
     libspmt/policy/ledger.h \
     libspmt/policy/plugged.c \
     libspmt/policy/policy.h \
+    libspmt/policy/relay.c \
+    libspmt/policy/relay.h \
     libspmt/policy/stress.c \
     libspmt/prediction/deferrals.c \
     libspmt/prediction/deferrals.h \

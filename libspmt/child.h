@@ -81,6 +81,12 @@ spmt_recycler *children_create_recycler(spmt_runtime *runtime);
 spmt_child *child_get(spmt_parent *parent);
 void child_put(spmt_child *child);
 
+/* fork.c */
+
+/* As fork_point_below(), but true only if the task is making the child's call again, from a frame
+ * in the same place: the next turn of a loop. */
+bool child_loop_point(const spmt_child *child, const Task *task, ForkPoint *point);
+
 /* handshake.c */
 
 /* On a worker: runs a child that it took from the queue. The child is no longer its own after. */

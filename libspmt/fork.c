@@ -32,6 +32,13 @@ bool fork_point_below(const Task *task, ForkPoint *point)
     return point->frame != NULL;
 }
 
+bool child_loop_point(const spmt_child *child, const Task *task, ForkPoint *point)
+{
+    return (size_t)(point->frame - task->context->frames.base) ==
+               spmt_stack_fork_point(child->task.stack) &&
+           fork_point_below(task, point) && point->site == child->site_key;
+}
+
 static spmt_child *as_child(Task *task)
 {
     return task == &task->parent->task ? NULL : (spmt_child *)task;

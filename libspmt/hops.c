@@ -43,10 +43,7 @@ void hops_plan(spmt_child *child, unsigned count)
 
 static bool is_loops_call(const Task *task, const spmt_child *child, void *frame)
 {
-    ForkPoint point = {.frame = frame};
-    return (size_t)(point.frame - task->context->frames.base) ==
-               spmt_stack_fork_point(child->task.stack) &&
-           fork_point_below(task, &point) && point.site == child->site_key;
+    return child_loop_point(child, task, &(ForkPoint){.frame = frame});
 }
 
 spmt_stop hops_poll(spmt_child *child, void *frame, bool is_on_entry, bool is_periodic)

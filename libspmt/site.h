@@ -23,6 +23,7 @@ typedef struct Site {
     volatile AO_t hop_level; /* For the loop whose frame ends at `loop_point`. */
     volatile AO_t loop_point;
     volatile AO_t quiet_calls; /* Signed: a lost bet on one takes many to make up. */
+    volatile AO_t call_time;   /* Known only with several workers. */
 
     Predictor predictor;
 } Site;

@@ -17,9 +17,13 @@ void workers_notify(Workers *workers)
 {
     /* Full: either we see the sleeper, or it sees the news. Pairs with sleep_until(). */
     AO_fetch_and_add1_full(&workers->news);
+    /* One that is idle and awake will see to it, and wake the next if it takes a child. */
+    const AO_t sleepers = AO_load(&workers->sleepers);
+    if (!sleepers || AO_load(&workers->idle) > sleepers)
+        return;
     if (is_simulated()) {
         simulation_wake_one(workers);
-    } else if (AO_load(&workers->sleepers)) {
+    } else {
         pthread_mutex_lock(&workers->lock);
         pthread_cond_signal(&workers->wake);
         pthread_mutex_unlock(&workers->lock);
@@ -65,7 +69,9 @@ static int64_t ask_parents(spmt_runtime *runtime, int64_t now)
 static void sleep_until(Workers *workers, AO_t seen, int64_t deadline)
 {
     if (is_simulated()) {
+        AO_fetch_and_add1(&workers->sleepers);
         simulation_sleep(deadline);
+        AO_fetch_and_sub1(&workers->sleepers);
         return;
     }
     const struct timespec until = {.tv_sec = deadline / SECOND, .tv_nsec = deadline % SECOND};

@@ -1,15 +1,18 @@
 /* The default policy. Nothing is forked until a worker is idle and asks. Then the oldest frame that
  * promises a gain gets a child, so short calls cost nothing and recursion splits near its root.
  *
- * A loop of calls would give children as short as one call, so there they hop: see hops.h. */
+ * A loop of calls would give children as short as one call, so there they hop: see hops.h.
+ * With several workers and longer calls they relay: see relay.h. */
 #include "libspmt/child.h"
 #include "libspmt/platform/clock.h"
 #include "libspmt/policy/ledger.h"
+#include "libspmt/policy/relay.h"
 #include "libspmt/quiet.h"
 #include "libspmt/runtime.h"
 
 enum {
     MOST_FRAMES_WALKED = 2048,
+    FEW_HOPS = 3,
     MOST_BUFFERED_BYTES = 28 << 20, /* In the children of one stack. */
 };
 
@@ -90,8 +93,7 @@ static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
                                   : NULL;
     if (child) {
         quiet_watch(child, site_is_quiet(child->site));
-        /* With more workers, a child that runs on serves better: it feeds the next one. */
-        if (parent->task.runtime->workers.count == 1)
+        if (!relay_plan(child))
             hops_plan(child, site_hops(child->site, spmt_stack_fork_point(child->task.stack)));
         fork_start(child, site_priority(child->site));
     }
@@ -118,15 +120,22 @@ static bool is_doomed(spmt_child *child, int64_t now)
 
 static spmt_stop poll_child(spmt_child *child, void *frame, bool is_on_entry, bool is_periodic)
 {
-    (void)is_on_entry, (void)is_periodic; /* It wants no attention, so every poll is periodic. */
+    relay_poll(child, frame, is_on_entry, is_periodic);
+    if (!is_periodic)
+        return SPMT_GO_ON;
     const int64_t now = clock_now();
     if (is_doomed(child, now))
         return SPMT_STOP_DOOMED;
     if (site_is_on_trial(child->site) && now - child->started_at > TRIAL)
         return SPMT_STOP_TRIAL;
-    spmt_child *const heir = prepare_oldest(&child->task, frame, now);
-    if (heir)
+    /* The calls of a loop that needs hops are too short to fork at. */
+    spmt_child *const heir = child->has_hops && child->hops.planned > FEW_HOPS
+                                 ? NULL
+                                 : prepare_oldest(&child->task, frame, now);
+    if (heir) {
+        relay_plan(heir);
         fork_start(heir, site_priority(heir->site));
+    }
     return SPMT_GO_ON;
 }
 

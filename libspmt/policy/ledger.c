@@ -3,6 +3,7 @@
 
 #include "libspmt/child.h"
 #include "libspmt/platform/clock.h"
+#include "libspmt/policy/relay.h"
 #include "libspmt/quiet.h"
 #include "libspmt/runtime.h"
 
@@ -134,7 +135,8 @@ static void lose_patience(spmt_parent *parent, int64_t waste)
 void ledger_settle(spmt_child *child, spmt_fate fate)
 {
     spmt_parent *const parent = child->task.parent;
-    if (child->is_settled)
+    /* An orphan shares the loss of its ancestor, which is entered once. */
+    if (child->is_settled || fate == SPMT_ORPHANED)
         return;
     child->is_settled = true;
 
@@ -148,6 +150,8 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
     const int64_t now = clock_now();
     count_quiet_call(child);
     adjust_hops(child, fate, fixed_cost);
+    if (fate == SPMT_COMMITTED && parent->task.runtime->workers.count > 1)
+        relay_learn(child);
     if (!runtime_uses(child->task.runtime, SPMT_BACK_OFF))
         return;
     settle_site(child, net, waste, now);
