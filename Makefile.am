@@ -60,6 +60,8 @@ include tests/alloc/Makefile.inc
 include tests/stackmodel/Makefile.inc
 
 include tests/libspmt/Makefile.inc
+include tests/libspmt/observation/Makefile.inc
+include tests/libspmt/workload/Makefile.inc
 
 include tests/jvm-shim/Makefile.inc
 

@@ -1,0 +1,89 @@
+#!/bin/sh
+# workload.sh BUILD_DIR [PART...]: the runtime under spmt-workload.
+#
+# The parts are costs, targets, sweep, agreement and scaling. The last two simulate with the costs
+# that the first measures, or without it, with the built-in ones.
+set -eu
+
+build=$1
+shift
+[ $# -gt 0 ] || set -- costs targets sweep agreement scaling
+costs=
+
+workload() {
+    "$build/spmt-workload" "$@"
+}
+
+speedup() {
+    workload "$@" | awk '$1 == "speedup" { print $2, $3; found = 1 } END { exit !found }'
+}
+
+simulated_speedup() {
+    speedup --simulate ${costs:+"$costs"} "$@" | cut -d' ' -f1
+}
+
+part_costs() {
+    echo "Costs (target: under 150 ns for the fork and abort)"
+    measured=$(workload --measure-costs)
+    echo "$measured"
+    costs=$(echo "$measured" | grep '^--costs')
+}
+
+part_targets() {
+    echo "A loop at a grain of 100 us, 21 pairs (target: 1.85 on two cores)"
+    speedup loop --workers=1 --grain=100us --calls=2000 --pairs=21
+}
+
+part_sweep() {
+    echo "Sweep, 11 pairs for each point (target: break-even at 3 us or less)"
+    workload loop --workers=1 --sweep="$build/sweep.html"
+    echo "The plot is in $build/sweep.html"
+}
+
+compare() {
+    real=$(speedup "$@" --workers=1 --pairs=11)
+    simulated=$(simulated_speedup "$@" --workers=1 --pairs=11)
+    echo "$real $simulated" | awk -v name="$*" '{
+        printf "%-46s %5s %7s %10s %+6.0f%%\n", name, $1, $2, $3, 100 * ($3 / $1 - 1) }'
+}
+
+part_agreement() {
+    echo "Real and simulated speedups with one worker, 11 pairs (target: within 15%)"
+    printf '%-46s %13s %10s %7s\n' "" real simulated error
+    compare loop --grain=100us --calls=500
+    compare loop --grain=3us --calls=10000
+    compare loop --grain=500ns --calls=50000
+    compare loop --conflict=10%
+    compare loop --reads=200 --writes=50
+    compare loop --policy=eager --grain=3us --calls=5000
+    for name in linear tree mixed deep-abort producer-consumer predict; do
+        compare $name
+    done
+}
+
+scale() {
+    printf '%-46s' "$*"
+    for cores in 2 4 8 16 32 64; do
+        printf ' %6s' "$(simulated_speedup "$@" --workers=$((cores - 1)))"
+    done
+    echo
+}
+
+part_scaling() {
+    echo "Simulated speedups (target: 24 on 32 cores for the first)"
+    printf '%-46s %6s %6s %6s %6s %6s %6s\n' cores 2 4 8 16 32 64
+    scale loop --grain=100us --calls=3200
+    scale loop --grain=10us --calls=10000
+    scale loop --grain=1us --calls=20000
+    scale loop --grain=100us --conflict=2%
+    scale tree --grain=100us --depth=10
+    scale linear
+}
+
+for part; do
+    case $part in
+    costs | targets | sweep | agreement | scaling) "part_$part" ;;
+    *) echo "workload.sh: no part '$part'" >&2 && exit 2 ;;
+    esac
+    echo
+done

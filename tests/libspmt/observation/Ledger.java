@@ -1,0 +1,41 @@
+/** Three loops whose calls conflict: on an inherited field, on a static and on an array. */
+public class Ledger {
+    static class Account {
+        long balance = 1;
+    }
+
+    static final class Savings extends Account {}
+
+    static long audits = 1;
+
+    /** Sleeps, so that a child gets to read even on a single busy core. */
+    static long slowly(long value) throws InterruptedException {
+        Thread.sleep(5);
+        return value * 31 + 7;
+    }
+
+    static void deposit(Account account) throws InterruptedException {
+        account.balance = slowly(account.balance);
+    }
+
+    static void audit() throws InterruptedException {
+        audits = slowly(audits);
+    }
+
+    static void carry(long[] totals) throws InterruptedException {
+        totals[4000] = slowly(totals[4000]);
+    }
+
+    public static void main(String[] arguments) throws InterruptedException {
+        Account account = new Savings();
+        long[] totals = new long[5000];
+
+        for (int i = 0; i < 30; i++)
+            deposit(account);
+        for (int i = 0; i < 30; i++)
+            audit();
+        for (int i = 0; i < 30; i++)
+            carry(totals);
+        System.out.println(account.balance + audits + totals[4000]);
+    }
+}

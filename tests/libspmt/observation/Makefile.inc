@@ -1,0 +1,12 @@
+TESTS += tests/libspmt/observation/files.sh
+EXTRA_DIST += tests/libspmt/observation/files.sh tests/libspmt/observation/Ledger.java
+
+if HAVE_CHECK
+check_PROGRAMS += tests/libspmt/observation/hooks tests/libspmt/observation/predictors
+TESTS += tests/libspmt/observation/hooks tests/libspmt/observation/predictors
+tests_libspmt_observation_hooks_LDADD = $(HOST_TEST_LIBS)
+
+# Linked statically, to reach names that the shared library hides.
+tests_libspmt_observation_predictors_LDADD = libspmt.la $(TEST_LIBS)
+tests_libspmt_observation_predictors_LDFLAGS = -static
+endif
