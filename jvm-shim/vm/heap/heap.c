@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/param.h>
 #include <unistd.h>
 
 #include "classes/loader.h"
@@ -19,12 +20,13 @@
 #include "threads/monitor.h"
 #include "threads/thread.h"
 
-enum { DEFAULT_INITIAL_BYTES = 32 << 20 };
+enum { DEFAULT_INITIAL_BYTES = 32 << 20, SMALL_HEAP_BYTES = 256 << 20, SMALL_HEAP_GROWTH = 4 };
 
 /* The bounds of the program's static variables, from the linker. */
 extern char __data_start[], _end[];
 
 static size_t max_heap_bytes;
+static size_t least_allowance; /* What may be allocated between collections. */
 static GC_push_other_roots_proc push_native_stacks;
 
 static void push_roots(void)
@@ -34,6 +36,15 @@ static void push_roots(void)
     references_push_roots();
     speculation_push_roots();
     push_native_stacks();
+}
+
+/* Marking a small heap again and again as it grows costs more than the memory would. Beyond that,
+ * the collector's own rule allows about twice what is alive. */
+static void allow_for_survivors(void)
+{
+    const size_t wanted = SMALL_HEAP_GROWTH * (GC_get_heap_size() - GC_get_free_bytes());
+    const size_t most = MIN(max_heap_bytes / 4, SMALL_HEAP_BYTES);
+    GC_set_min_bytes_allocd(MAX(least_allowance, MIN(wanted, most)));
 }
 
 static void follow_collection(GC_EventType event)
@@ -46,6 +57,8 @@ static void follow_collection(GC_EventType event)
         intern_sweep();
     } else if (event == GC_EVENT_POST_START_WORLD) {
         speculation_unlock_roots();
+    } else if (event == GC_EVENT_END) {
+        allow_for_survivors();
     }
 }
 
@@ -109,7 +122,7 @@ void heap_start(size_t initial_bytes, size_t max_bytes)
     GC_set_max_heap_size(max_heap_bytes);
     GC_set_max_retries(1);
     GC_set_free_space_divisor(1);
-    GC_set_min_bytes_allocd(initial_bytes / 2);
+    GC_set_min_bytes_allocd(least_allowance = initial_bytes / 2);
     GC_expand_hp(initial_bytes);
     GC_allow_register_threads();
 }
