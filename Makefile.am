@@ -44,6 +44,7 @@ LINT_CPPFLAGS = $(CHECK_CFLAGS) $(JNI_CFLAGS) $(GC_CFLAGS) $(FFI_CFLAGS)
 
 include alloc/Makefile.inc
 include alloc/viewer/Makefile.inc
+include alloc/heapprof/Makefile.inc
 
 include stackmodel/Makefile.inc
 
@@ -56,6 +57,7 @@ include jvm-shim/vm/Makefile.inc
 
 include tests/support/Makefile.inc
 include tests/alloc/Makefile.inc
+include tests/alloc/heapprof/Makefile.inc
 
 include tests/stackmodel/Makefile.inc
 

@@ -81,6 +81,18 @@ AS_IF([test -f "$XZ_JAR"], [], [XZ_JAR=
     SPMT_LEAVE_OUT([the XzBlocks test program], [xz.jar was not found (Debian: libxz-java)])])
 AC_MSG_RESULT([${XZ_JAR:-no}])
 
+# What the heap profiler needs.
+
+build_heapprof=yes
+AC_DEFUN([SPMT_HEAPPROF_LACKS], [build_heapprof=no
+    SPMT_LEAVE_OUT([spmt-heapprof], [$1])])
+AS_CASE([$host:$enable_shared], [x86_64-*-linux-gnu:yes], [],
+    [SPMT_HEAPPROF_LACKS([it needs shared libraries on x86-64 Linux])])
+AC_CHECK_FUNC([_dl_find_object], [], [SPMT_HEAPPROF_LACKS([it needs glibc 2.35])])
+PKG_CHECK_MODULES([HEAPPROF], [jansson libelf], [],
+    [SPMT_HEAPPROF_LACKS([Jansson or libelf was not found (Debian: libjansson-dev libelf-dev)])])
+AM_CONDITIONAL([BUILD_HEAPPROF], [test "$build_heapprof" = yes])
+
 AC_CONFIG_FILES([Makefile])
 AC_CONFIG_FILES([alloc/spmt-alloc.pc])
 AC_CONFIG_FILES([stackmodel/spmt-stack.pc libspmt/spmt.pc jvm-shim/spmt-jvm.pc])

@@ -1,0 +1,55 @@
+EXTRA_DIST += alloc/heapprof/view.js
+
+if BUILD_HEAPPROF
+bin_PROGRAMS += spmt-heapprof
+spmt_heapprof_SOURCES = \
+    alloc/heapprof/binary.c alloc/heapprof/binary.h \
+    alloc/heapprof/calls.c alloc/heapprof/calls.h \
+    alloc/heapprof/collector.c alloc/heapprof/collector.h \
+    alloc/heapprof/input.c alloc/heapprof/input.h \
+    alloc/heapprof/libraries.c alloc/heapprof/libraries.h \
+    alloc/heapprof/main.c \
+    alloc/heapprof/message.c alloc/heapprof/message.h \
+    alloc/heapprof/options.c alloc/heapprof/options.h \
+    alloc/heapprof/origins.c alloc/heapprof/origins.h \
+    alloc/heapprof/output.c alloc/heapprof/output.h \
+    alloc/heapprof/plan.c alloc/heapprof/plan.h \
+    alloc/heapprof/program.c alloc/heapprof/program.h \
+    alloc/heapprof/record.h \
+    alloc/heapprof/resident.c alloc/heapprof/resident.h \
+    alloc/heapprof/subject.c alloc/heapprof/subject.h \
+    alloc/heapprof/summary.c alloc/heapprof/summary.h \
+    alloc/heapprof/supervisor.c alloc/heapprof/supervisor.h \
+    alloc/heapprof/timeline.c alloc/heapprof/timeline.h
+spmt_heapprof_CPPFLAGS = $(AM_CPPFLAGS) $(HEAPPROF_CFLAGS) -DLIBDIR='"$(libdir)"'
+spmt_heapprof_CFLAGS = $(SOURCE_CFLAGS)
+EXTRA_spmt_heapprof_DEPENDENCIES = libspmt-heapprof.la
+spmt_heapprof_LDADD = $(HEAPPROF_LIBS) -lm
+LINT_CPPFLAGS += $(HEAPPROF_CFLAGS) -DLIBDIR='"$(libdir)"'
+
+BUILT_SOURCES += alloc/heapprof/page.h
+CLEANFILES += alloc/heapprof/page.h
+alloc/heapprof/page.h: alloc/heapprof/view.js $(viewer_files)
+	$(EMBED_VIEWER) $(srcdir)/alloc/heapprof/view.js
+
+heapproflibdir = $(pkglibdir)
+heapproflib_LTLIBRARIES = libspmt-heapprof.la
+libspmt_heapprof_la_SOURCES = \
+    alloc/heapprof/resident.c \
+    alloc/heapprof/preload/cxx_calls.c \
+    alloc/heapprof/preload/heap_calls.c \
+    alloc/heapprof/preload/machine.c alloc/heapprof/preload/machine.h \
+    alloc/heapprof/preload/observe.c alloc/heapprof/preload/observe.h \
+    alloc/heapprof/preload/process.c alloc/heapprof/preload/process.h \
+    alloc/heapprof/preload/regions.c alloc/heapprof/preload/regions.h \
+    alloc/heapprof/preload/sampler.c alloc/heapprof/preload/sampler.h \
+    alloc/heapprof/preload/shadow.c alloc/heapprof/preload/shadow.h \
+    alloc/heapprof/preload/sites.c alloc/heapprof/preload/sites.h \
+    alloc/heapprof/preload/survey.c alloc/heapprof/preload/survey.h \
+    alloc/heapprof/preload/system_calls.c alloc/heapprof/preload/system_calls.h \
+    alloc/heapprof/preload/thread.c alloc/heapprof/preload/thread.h
+libspmt_heapprof_la_CFLAGS = $(SOURCE_CFLAGS) -fno-builtin -fexceptions
+libspmt_heapprof_la_LIBTOOLFLAGS = --tag=disable-static
+# Bound at once, so that the loader never runs in the middle of a heap call.
+libspmt_heapprof_la_LDFLAGS = -module -avoid-version -shared -Wl,-z,now
+endif

@@ -1,0 +1,8 @@
+/* Whether a command can be profiled. */
+#ifndef SPMT_HEAPPROF_PROGRAM_H
+#define SPMT_HEAPPROF_PROGRAM_H
+
+/* Exits with the reason if it cannot. */
+void program_check(const char *name);
+
+#endif
