@@ -1,5 +1,6 @@
 # shellcheck shell=bash
 # bug NAME TESTS OLD NEW, for plant.sh. Every one of the tests must catch it.
+# libspmt/programs depends on the schedule, so it is named only for bugs that it meets often.
 
 searches="stackmodel/properties stackmodel/interleavings"
 stack="stackmodel/figures $searches"
@@ -34,16 +35,16 @@ bug "skip a validation" "libspmt/join libspmt/programs" \
     'reads_hold = (child_stop_and_validate(child) || true)'
 bug "skip a line between shares of a validation" "libspmt/join" \
     'first, first + SHARE)' 'first, first + SHARE - 1)'
-bug "trust what a grandchild inherited" "libspmt/join libspmt/programs" \
+bug "trust what a grandchild inherited" "libspmt/join" \
     'return lines_match(buffer, first, end, false);' 'return lines_match(buffer, first, end, true);'
 bug "never check a guess" "libspmt/deferred libspmt/programs" \
     'if (step->is_guessed && value != step->value)' 'if (false)'
 bug "drop inherited placeholders" "libspmt/deferred libspmt/programs" \
     'rank_of(&child->deferrals, point));' '0);'
-bug "never compare the frame that hops came to" "libspmt/internals libspmt/programs" \
+bug "never compare the frame that hops came to" "libspmt/internals" \
     '(!child->has_hops || hops_have_landed(child))' 'true'
-bug "commit a lost bet on a quiet call" "libspmt/internals libspmt/programs" \
-    '&& !child_has_lost_its_bet(child);' ';'
+bug "commit a lost bet on a quiet call" "libspmt/internals" \
+    '!child_has_lost_its_bet(child)' 'true'
 bug "hide overwritten references from the collector" "libspmt/roots" \
     'if (saved >> 8 * word & 1)' 'if (false)'
 bug "make a new child for every fork" "libspmt/runtime" \
