@@ -39,6 +39,9 @@ AM_TESTS_ENVIRONMENT = export SOURCE_DIR='$(abs_srcdir)' BUILD_DIR='$(abs_buildd
 # What `./run bench` builds. List a program in EXTRA_PROGRAMS too.
 BENCH_TARGETS =
 
+# What tests that build against the installed libraries get.
+STAGED_TARGETS = install-libLTLIBRARIES install-spmtincludeHEADERS install-pkgconfigDATA
+
 # What clang-tidy needs beyond AM_CPPFLAGS to parse every file.
 LINT_CPPFLAGS = $(CHECK_CFLAGS) $(JNI_CFLAGS) $(GC_CFLAGS) $(FFI_CFLAGS)
 
@@ -50,6 +53,8 @@ include stackmodel/Makefile.inc
 
 include libspmt/Makefile.inc
 include libspmt/workload/Makefile.inc
+
+include libspmt/native/Makefile.inc
 
 include jvm-shim/Makefile.inc
 
@@ -64,6 +69,7 @@ include tests/stackmodel/Makefile.inc
 include tests/libspmt/Makefile.inc
 include tests/libspmt/observation/Makefile.inc
 include tests/libspmt/workload/Makefile.inc
+include tests/libspmt/native/Makefile.inc
 
 include tests/jvm-shim/Makefile.inc
 

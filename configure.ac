@@ -42,6 +42,33 @@ PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes], [have_check=no
     SPMT_LEAVE_OUT([the unit tests], [Check 0.15 was not found (Debian: check)])])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 
+# What speculation for plain C needs.
+
+AC_MSG_CHECKING([for x86-64 and glibc])
+AC_COMPILE_IFELSE([AC_LANG_PROGRAM([[#include <stdio.h>
+#if !defined __x86_64__ || !defined __LP64__ || !defined __GLIBC__
+#error
+#endif]])], [build_native=$enable_shared], [build_native=no])
+AC_MSG_RESULT([$build_native])
+AM_CONDITIONAL([BUILD_NATIVE], [test "$build_native" = yes])
+
+AC_MSG_CHECKING([whether GCC plugins can be built])
+TWINS_SUBDIR=$($CC -dumpmachine)/$($CC -dumpversion)
+TWINS_CXXFLAGS="-isystem $($CC -print-file-name=plugin)/include"
+build_twins=no
+echo '#include <gcc-plugin.h>' |
+    $CC -x c++ $TWINS_CXXFLAGS -E - >/dev/null 2>&AS_MESSAGE_LOG_FD && build_twins=$build_native
+AC_MSG_RESULT([$build_twins])
+AS_IF([test "$build_native" != yes],
+    [SPMT_LEAVE_OUT([spmt-native], [it needs x86-64, glibc and shared libraries])],
+    [test "$build_twins" != yes],
+    [SPMT_LEAVE_OUT([speculation in spmt-native, whose programs will run sequentially],
+        [g++ or GCC's plugin headers were not found (Debian: g++ gcc-$($CC -dumpversion)-plugin-dev)])])
+AS_IF([test "x$enable_strict" = xyes], [TWINS_CXXFLAGS="$TWINS_CXXFLAGS -Wall -Wextra -Werror"])
+AM_CONDITIONAL([BUILD_TWINS], [test "$build_twins" = yes])
+AC_SUBST([TWINS_SUBDIR])
+AC_SUBST([TWINS_CXXFLAGS])
+
 # What the reference JVM needs.
 
 AC_ARG_VAR([JAVA_HOME], [a JDK 17, for spmt-java])
@@ -96,6 +123,7 @@ AM_CONDITIONAL([BUILD_HEAPPROF], [test "$build_heapprof" = yes])
 AC_CONFIG_FILES([Makefile])
 AC_CONFIG_FILES([alloc/spmt-alloc.pc])
 AC_CONFIG_FILES([stackmodel/spmt-stack.pc libspmt/spmt.pc jvm-shim/spmt-jvm.pc])
+AC_CONFIG_FILES([libspmt/native/spmt-native.pc])
 
 AC_OUTPUT
 

@@ -1,4 +1,8 @@
+BENCH_TARGETS += staged.stamp
+
 EXTRA_DIST += \
+    tests/bench/native \
+    tests/bench/native.sh \
     tests/bench/demo.sh \
     tests/bench/java.awk \
     tests/bench/java.sh \

@@ -17,11 +17,10 @@ endif
 # The libraries as a user gets them, in build/staged. Installing links them again, so it waits for
 # everything else that links.
 EXTRA_DIST += tests/support/staged.sh
-STAGED_TARGETS = install-libLTLIBRARIES install-spmtincludeHEADERS install-pkgconfigDATA
 check_DATA += staged.stamp
 CLEANFILES += staged.stamp
 staged.stamp: $(lib_LTLIBRARIES) $(bin_PROGRAMS) $(check_PROGRAMS) $(check_LTLIBRARIES) \
-        $(spmtinclude_HEADERS) $(pkgconfig_DATA)
+        $(spmtinclude_HEADERS) $(pkgconfig_DATA) $(native_DATA) $(twins_DATA)
 	$(AM_V_GEN)rm -rf staged && \
 	    { $(MAKE) -j1 DESTDIR='$(abs_builddir)/staged' $(STAGED_TARGETS) >staged.log 2>&1 || \
 	      { cat staged.log; exit 1; }; } && \

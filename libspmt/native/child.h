@@ -1,0 +1,57 @@
+/* A child: it runs twins on a fiber until it must stop, and is then suspended where it stands. */
+#ifndef NATIVE_CHILD_H
+#define NATIVE_CHILD_H
+
+#include <pthread.h>
+
+#include "libspmt/native/fiber.h"
+#include "libspmt/native/runner.h"
+
+typedef struct Worker {
+    Runner runner;
+    Fiber *fiber;
+    size_t floor; /* The height of the frame that the child was forked in. */
+    int64_t started_at;
+    long barriers, next_review;
+    pthread_t thread;
+    void *signal_stack;
+    volatile AO_t is_in_library; /* It may hold a lock, so it must not be killed. */
+    volatile AO_t is_hopeless;
+} Worker;
+
+/* NULL for a parent. */
+static inline Worker *as_worker(Runner *runner)
+{
+    return runner->child ? (Worker *)runner : NULL;
+}
+
+/* The host's hooks. */
+void *start_worker(void *context);
+void end_worker(void *worker, void *context);
+spmt_stop run_child(spmt_child *child, void **frame, void *state, void *context);
+void interrupt_child(void *state, bool is_hopeless, void *context);
+
+/* Stops a child, and returns only if it is committed, on its parent. A parent just goes on. */
+void become_parent(spmt_stop cause);
+
+/* Aborts the child from within. */
+_Noreturn void child_give_up(void);
+
+/* Bracket code that may take a lock. False if too little stack is left for it. */
+bool child_enter_library(Worker *worker);
+void child_leave_library(Worker *worker);
+
+/* Counts a slow barrier as that many, and polls if the fuel has run out. It may suspend. */
+void burn_fuel(long barriers);
+
+/* The twin of a function. If it has none, the caller becomes the parent and gets the function. */
+spmt_function *twin_or_plain(spmt_function *function);
+
+/* Returns the new frame's height, or NO_FRAME with the caller now the parent. */
+#define NO_FRAME ((size_t)-1)
+size_t child_push(Kind kind, spmt_function *body, void *env, long from, long to);
+
+/* Runs the frame's iterations until they are over, or the caller has become the parent. */
+void child_iterate(size_t height);
+
+#endif

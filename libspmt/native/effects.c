@@ -1,0 +1,158 @@
+/* Logs a child's allocations, frees and sums, and settles them. */
+#include "libspmt/native/effects.h"
+
+#include <spmt/native.h>
+#include <stdlib.h>
+
+#include "libspmt/native/barriers.h"
+#include "libspmt/native/child.h"
+
+/* A stale size must not take the program's memory. */
+enum { MOST_BYTES = 64 << 20 };
+
+/* Scratch space is allocated and freed over and over. Having the same block again keeps it from
+ * filling the buffer; only the latest few are searched. */
+enum { RECENT_BLOCKS = 8 };
+
+/* NULL in a parent. */
+static Effects *current_effects(void)
+{
+    Worker *const worker = as_worker(current_runner());
+    return worker ? &worker->fiber->effects : NULL;
+}
+
+static Block *oldest_recent(Effects *effects)
+{
+    const size_t count = effects->block_count;
+    return effects->blocks + (count > RECENT_BLOCKS ? count - RECENT_BLOCKS : 0);
+}
+
+static void *reuse(Effects *effects, size_t bytes)
+{
+    for (Block *b = oldest_recent(effects); b < effects->blocks + effects->block_count; b++) {
+        if (b->is_spare && b->bytes >= bytes && b->bytes / 2 <= bytes) {
+            b->is_spare = false;
+            return b->address;
+        }
+    }
+    return NULL;
+}
+
+/* NULL if the allocation is left to the parent, which the caller then is. */
+static void *allocate_in_child(Effects *effects, size_t bytes, bool is_zeroed)
+{
+    void *address = reuse(effects, bytes);
+    if (address)
+        return is_zeroed ? _ITM_memsetW(address, 0, bytes) : address;
+
+    Worker *const worker = as_worker(current_runner());
+    if (effects->block_count < MOST_BLOCKS && bytes <= MOST_BYTES - effects->bytes_allocated &&
+        child_enter_library(worker)) {
+        address = is_zeroed ? calloc(1, bytes) : malloc(bytes);
+        if (address) {
+            effects->blocks[effects->block_count++] = (Block){address, bytes, false};
+            effects->bytes_allocated += bytes;
+        }
+        child_leave_library(worker);
+    }
+    if (!address)
+        become_parent(SPMT_STOP_MEMORY);
+    return address;
+}
+
+ITM void *_ITM_malloc(size_t bytes)
+{
+    Effects *const effects = current_effects();
+    void *const address = effects ? allocate_in_child(effects, bytes, false) : NULL;
+    return address ? address : malloc(bytes);
+}
+
+ITM void *_ITM_calloc(size_t count, size_t size)
+{
+    size_t bytes;
+    if (__builtin_mul_overflow(count, size, &bytes))
+        bytes = SIZE_MAX;
+    Effects *const effects = current_effects();
+    void *const address = effects ? allocate_in_child(effects, bytes, true) : NULL;
+    return address ? address : calloc(count, size);
+}
+
+void release_at_commit(void (*function)(void *address), void *address)
+{
+    Effects *const effects = current_effects();
+    if (effects && effects->release_count < MOST_BLOCKS) {
+        effects->releases[effects->release_count++] = (Release){function, address};
+    } else {
+        become_parent(SPMT_STOP_BUFFER_FULL);
+        function(address);
+    }
+}
+
+ITM void _ITM_free(void *address)
+{
+    Effects *const effects = current_effects();
+    for (Block *b = effects ? oldest_recent(effects) : NULL;
+         b && b < effects->blocks + effects->block_count; b++) {
+        if (b->address == address && !b->is_spare) {
+            b->is_spare = true;
+            return;
+        }
+    }
+    release_at_commit(free, address);
+}
+
+/* False if the term must be added at once, as the child has used the total. */
+static bool log_term(Term term)
+{
+    Worker *const worker = as_worker(current_runner());
+    if (!worker || (uintptr_t)term.total % sizeof(uint64_t) ||
+        range_has(worker->runner.direct, term.total))
+        return false;
+    Effects *const effects = &worker->fiber->effects;
+    if (effects->term_count == MOST_TERMS) {
+        become_parent(SPMT_STOP_BUFFER_FULL);
+        return false;
+    }
+    if (!spmt_child_withhold(worker->runner.child, term.total, sizeof(uint64_t)))
+        return false;
+    effects->terms[effects->term_count++] = term;
+    return true;
+}
+
+void spmt_log_add(double *total, double term)
+{
+    if (!log_term((Term){total, .real = term}))
+        _ITM_WD(total, _ITM_RD(total) + term);
+}
+
+void spmt_log_add_long(long *total, long term)
+{
+    if (!log_term((Term){total, true, .whole = term}))
+        _ITM_WU8(total, _ITM_RU8(total) + (uint64_t)term);
+}
+
+void effects_add_terms(const Effects *effects)
+{
+    for (const Term *term = effects->terms; term < effects->terms + effects->term_count; term++) {
+        if (term->is_long)
+            *(unsigned long *)term->total += (unsigned long)term->whole;
+        else
+            *(double *)term->total += term->real;
+    }
+}
+
+void effects_release(const Effects *effects)
+{
+    for (size_t i = 0; i < effects->release_count; i++)
+        effects->releases[i].function(effects->releases[i].address);
+    for (size_t i = 0; i < effects->block_count; i++) {
+        if (effects->blocks[i].is_spare)
+            free(effects->blocks[i].address);
+    }
+}
+
+void effects_take_back(const Effects *effects)
+{
+    for (size_t i = 0; i < effects->block_count; i++)
+        free(effects->blocks[i].address);
+}

@@ -1,0 +1,58 @@
+/* How a parent cuts a loop into slices, and whether it wants children there. It learns both from
+ * the clock, for each body. All arithmetic is whole, so that no floating-point flag is raised. */
+#ifndef NATIVE_PACE_H
+#define NATIVE_PACE_H
+
+#include "libspmt/native/fiber.h"
+#include "libspmt/native/runner.h"
+
+/* Times are in nanoseconds. */
+typedef struct Pace {
+    spmt_function *body;
+    unsigned long
+        trifle; /* Fewer iterations than this are not worth a fork, or a look at the clock. */
+    int64_t picoseconds;   /* For an iteration, or 0 if unknown. */
+    unsigned long longest; /* Slice so far. */
+    int64_t target;        /* How long a slice should take. */
+    int64_t credit;        /* Gained by children, and not yet lost again. */
+    int64_t rest_until;
+    unsigned strikes;
+} Pace;
+
+enum { PACE_BITS = 7 };
+
+typedef struct Paces {
+    Pace table[1 << PACE_BITS];
+    uint64_t random;
+} Paces;
+
+void pace_reset(Pace *pace, spmt_function *body);
+
+/* Bodies that collide take turns, and learn afresh. */
+static inline Pace *pace_of(Paces *paces, spmt_function *body)
+{
+    Pace *const pace =
+        &paces->table[(uintptr_t)body * UINT64_C(0x9E3779B97F4A7C15) >> (64 - PACE_BITS)];
+    if (pace->body != body)
+        pace_reset(pace, body);
+    return pace;
+}
+
+/* Sets the next slice of a loop that is not over, and whether the frame is open. */
+void pace_plan(Paces *paces, Frame *frame);
+
+/* Learns from a timed slice that has been run. */
+void pace_time(Pace *pace, const Frame *frame, int64_t now);
+
+/* What came of the child that ran beside a slice. */
+typedef struct Round {
+    int64_t slice_time, join_time;
+    spmt_fate fate;
+    spmt_stop stop;
+    int64_t worth;
+    long iterations;
+} Round;
+
+void pace_settle(Pace *pace, const Round *round, int64_t now);
+
+#endif

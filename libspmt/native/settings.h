@@ -1,0 +1,13 @@
+/* What the environment asks for. A user who sets it is told on standard error if that fails. */
+#ifndef NATIVE_SETTINGS_H
+#define NATIVE_SETTINGS_H
+
+#include <spmt/spmt.h>
+
+/* Fills in `config`, and opens the files. Returns NULL, or why the program is to run alone. */
+const char *settings_read(spmt_config *config);
+
+/* Writes and closes the files. */
+void settings_write_files(spmt_runtime *runtime);
+
+#endif

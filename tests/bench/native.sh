@@ -1,0 +1,73 @@
+#!/usr/bin/env bash
+# Times C programs plainly, with spmt-native, and with its rivals. docs/native.md gives the method.
+set -euo pipefail
+
+usage() {
+    echo "usage: ./run bench native [--rounds=N] [--brief] [BENCHMARK...]" >&2
+    exit 2
+}
+
+here=$(dirname "$0")
+BUILD_DIR=$1
+shift
+# shellcheck source=tests/support/staged.sh
+. "$here/../support/staged.sh"
+programs=$BUILD_DIR/tests/bench/native
+mkdir -p "$programs"
+
+rounds=11 rivals=(ordered itm unchecked) names=()
+for argument in "$@"; do
+    case $argument in
+    --rounds=*) rounds=${argument#*=} ;;
+    --brief) rivals=() ;;
+    *) names+=("$argument") ;;
+    esac
+done
+[[ $rounds =~ ^[1-9][0-9]*$ ]] || usage
+
+# Every way gets -fno-math-errno, so that spmt-native gains nothing from needing it.
+build() {
+    local way=$1
+    shift
+    if [[ ! -x $programs/$way || -n $(find "$here/native" "$BUILD_DIR/staged.stamp" -newer "$programs/$way") ]]; then
+        "${CC:-gcc}" -O2 -fno-math-errno -I"$staged_prefix/include" "$here"/native/*.c "$@" -lm \
+            -o "$programs/$way"
+    fi
+}
+
+read -ra flags <<<"$(installed_flags spmt-native)"
+build spmt "${flags[@]}"
+build plain -DSPMT_SEQUENTIAL
+for way in "${rivals[@]}"; do
+    [[ $way == itm ]] && flags=(-fgnu-tm) || flags=()
+    build "$way" -DSPMT_SEQUENTIAL -DWAY_"${way^^}" -fopenmp "${flags[@]}"
+done
+
+for name in "${names[@]}"; do
+    grep -qxF -- "$name" <<<"$("$programs/plain")" || usage
+done
+((${#names[@]} > 0)) || mapfile -t names < <("$programs/plain")
+
+# Prints a sample. Unchecked OpenMP races, so it alone may give another result.
+sample() {
+    local seconds digest
+    read -r seconds digest < <("$programs/$1" "$name")
+    [[ $1 != plain ]] || expected=$digest
+    if [[ $digest != "$expected" && $1 != unchecked ]]; then
+        echo "bench: $name gave another result with $1" >&2
+        exit 1
+    fi
+    echo "$name $1 $seconds"
+}
+
+# A rival that is under a third as fast as plain code is timed only once.
+for name in "${names[@]}"; do
+    echo "bench: $name" >&2
+    ways=(plain spmt "${rivals[@]}")
+    for ((round = 0; round < rounds; round++)); do
+        samples=$(for way in "${ways[@]}"; do sample "$way"; done)
+        echo "$samples"
+        ((round > 0)) || mapfile -t ways < <(
+            awk 'NR == 1 { plain = $3 } NR <= 2 || $3 < 3 * plain { print $2 }' <<<"$samples")
+    done
+done | awk -f "$here/native/table.awk"

@@ -1,0 +1,111 @@
+# Writes a C program of random loops, which prints a digest after each: awk -v seed=N -v loops=N.
+# Their bodies alias, branch, call, nest, allocate, sum, print and exit early.
+
+function below(n) {
+    seed = seed * 48271 % 2147483647
+    return int(seed / 7) % n
+}
+
+# Mostly the iteration's own cell; `spread` says how often another's.
+function place(depth,    kind) {
+    kind = below(spread)
+    if (kind == 0)
+        return "(" value(depth - 1) ") % N"
+    if (kind == 1)
+        return "(i + N - " 1 + below(40) ") % N"
+    return "(i + " below(2) * 2048 ") % N"
+}
+
+function cell(depth,    kind) {
+    kind = below(7)
+    if (kind < 2)
+        return "words[" place(depth) "]"
+    if (kind == 2)
+        return "bytes[" place(depth) "]"
+    if (kind == 3)
+        return "((half *)words)[2 * (" place(depth) ") + " below(2) "]"
+    return "items[" place(depth) "]." (kind == 4 ? "low" : kind == 5 ? "high" : "odd")
+}
+
+function value(depth,    kind) {
+    kind = depth <= 0 ? below(3) : below(10)
+    if (kind < 3)
+        return kind == 0 ? "(word)i" : kind == 1 ? "t" : 1 + below(1000) "UL"
+    if (kind < 6)
+        return "(word)" cell(depth)
+    if (kind == 6)
+        return "steps[" value(depth - 1) " % 2](" value(depth - 1) ")"
+    if (kind == 7)
+        return "weigh(items[" place(depth) "])"
+    return "(" value(depth - 1) " " substr("+-*^|", 1 + below(5), 1) " " value(depth - 1) ")"
+}
+
+function statement(depth, loop,    kind) {
+    kind = below(depth > 0 ? 16 : 12)
+    if (kind < 3)
+        return cell(2) " " substr("+^", 1 + below(2), 1) "= " value(2) ";"
+    if (kind == 3)
+        return "t = " value(3) ";"
+    if (kind == 4)
+        return "reals[" place(1) "] = sin(reals[" place(1) "] + (double)(" value(1) " % 99)) / 3;"
+    if (kind == 5)
+        return "spmt_add(&total, reals[" place(1) "] * (double)(t % 1000));"
+    if (kind == 6)
+        return "memmove(&bytes[" place(1) "], &bytes[" place(1) "], " value(1) " % 5);"
+    if (kind == 7)
+        return "items[" place(1) "] = blend(items[" place(1) "], " value(1) ");"
+    if (kind == 8)
+        return "stir(&t, &words[" place(1) "]);"
+    if (kind == 9)
+        return "renew(&blocks[" place(1) "], " value(1) ");"
+    if (kind == 10)
+        return "if (" value(2) " % 997 == 5) printf(\"%ld %a\\n\", i, total);"
+    if (kind == 11)
+        return "spmt_add_long((long *)&words[" place(1) "], (long)(t % 1000));"
+    if (kind == 12)
+        return "if (" value(2) " % 3) { " statement(depth - 1, loop) " }"
+    if (kind == 13)
+        return "for (word k = " value(1) " % 4; k; k--) { " statement(depth - 1, loop) " }"
+    if (kind == 14)
+        return "spmt_for(i, i + (long)(t % 6), inner, &t);"
+    return "{ Task a = {i, t}, b = {i, t % 5}; spmt_sequence(task, &a, task, &b); t += a.t ^ b.t; }"
+}
+
+BEGIN {
+    seed = seed * 7919 + 1
+    print "#include <math.h>\n#include <spmt/native.h>\n#include <stdio.h>"
+    print "#include <stdlib.h>\n#include <string.h>\nenum { N = 4096 };"
+    print "typedef unsigned long word; typedef unsigned __attribute__((may_alias)) half;"
+    print "typedef struct { unsigned low : 5, high : 21; short odd; word whole; } Item;"
+    print "typedef struct { long i; word t; } Task;"
+    print "static word words[N], *blocks[N]; static unsigned char bytes[N + 8];"
+    print "static Item items[N]; static double reals[N], total;"
+    print "#define APART static __attribute__((noinline))"
+    print "APART word weigh(Item item) { return item.low + item.high * item.whole; }"
+    print "APART Item blend(Item item, word x) { item.whole += x; item.low ^= x; return item; }"
+    print "APART void stir(word *a, word *b) { *a += *b; *b ^= *a >> 3; }"
+    print "APART void renew(word **block, word x) { word *made = malloc(8 + x % 64);"
+    print "  *made = x + (*block ? **block : 0); free(*block); *block = made; }"
+    print "SPMT_SPECULATIVE static word marked(word x) { return x * 31 + bytes[x % N]; }"
+    print "static word unmarked(word x) { return x / 3 + 1; }"
+    print "static word (*steps[2])(word) = {marked, unmarked};"
+    print "SPMT_SPECULATIVE static void inner(long i, void *t) { words[i % N] += *(word *)t; }"
+    print "SPMT_SPECULATIVE static void task(void *p) { Task *s = p, a = {s->i, s->t % 4 / 2}, b = a;"
+    print "  if (s->t % 4) spmt_sequence(task, &a, task, &b);"
+    print "  s->t = a.t * 3 + b.t + words[s->i % N]++; }"
+    print "static void show(long end) { word d = 0; double r = 0; for (int i = 0; i < N; i++) {"
+    print "  d = d * 33 + words[i] + bytes[i] + weigh(items[i]) + (word)items[i].odd;"
+    print "  d += blocks[i] ? *blocks[i] : 0; r += reals[i]; }"
+    print "  printf(\"%ld %lx %a %a\\n\", end, d, r, total); }"
+    for (loop = 0; loop < loops; loop++) {
+        spread = below(2) ? 200 : 3 + below(12)
+        print "SPMT_SPECULATIVE static bool body" loop "(long i, void *env) { word t = (word)i;"
+        for (count = 1 + below(6); count > 0; count--)
+            print "  " statement(2, loop)
+        print "  return " (below(4) ? "false" : value(2) " % 1500 == 7") "; }"
+    }
+    print "int main(void) {"
+    for (loop = 0; loop < loops; loop++)
+        print "  show(spmt_for_until(0, " 100 + below(2000) ", body" loop ", NULL));"
+    print "}"
+}

@@ -1,0 +1,77 @@
+/* C++ bodies: templates, lambdas, containers, virtual calls, new and delete, and exceptions that
+ * leave a child's stack. It prints the same with speculation as without. */
+#include <spmt/native.h>
+
+#include <cstdio>
+#include <stdexcept>
+#include <string>
+#include <unistd.h>
+#include <vector>
+
+namespace
+{
+
+struct Shape {
+    virtual ~Shape() = default;
+    virtual long area() const = 0;
+};
+
+struct Square : Shape {
+    long side;
+    explicit Square(long length) : side(length)
+    {
+    }
+    SPMT_SPECULATIVE long area() const override
+    {
+        return side * side;
+    }
+};
+
+template <typename Body> SPMT_SPECULATIVE void call(long i, void *body)
+{
+    (*static_cast<Body *>(body))(i);
+}
+
+template <typename Body> void for_each(long count, Body body)
+{
+    spmt_for(0, count, call<Body>, &body);
+}
+
+struct Counted {
+    long *count;
+    ~Counted()
+    {
+        spmt_add_long(count, 1);
+    }
+};
+
+} // namespace
+
+int main()
+{
+    std::vector<Shape *> shapes(5000);
+    std::vector<long> areas(shapes.size()), large;
+    for_each(5000, [&](long i) { shapes[i] = new Square(i); });
+    for_each(5000, [&](long i) {
+        areas[i] = shapes[i]->area();
+        if (areas[i] % 1000 == 1)
+            large.push_back(i);
+        delete shapes[i];
+    });
+
+    long destroyed = 0;
+    for (long bad = 10; bad < 400; bad += 13) {
+        try {
+            for_each(1000, [&](long i) {
+                const Counted counted{&destroyed};
+                if (i == 0)
+                    usleep(1000);
+                if (++areas[i] && i == bad)
+                    throw std::runtime_error("at " + std::to_string(i));
+            });
+        } catch (const std::runtime_error &error) {
+            std::printf("%s: %ld %ld %ld\n", error.what(), destroyed, areas[bad], areas[bad + 1]);
+        }
+    }
+    std::printf("%zu %ld %ld\n", large.size(), large.back(), areas.back());
+}
