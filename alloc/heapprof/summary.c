@@ -167,6 +167,16 @@ static void print_run(const json_t *run)
     print_sites(json_object_get(run, "sites"));
 }
 
+static double system_cycles(const json_t *calls)
+{
+    double sum = 0;
+    for (int function = HEAP_FUNCTIONS; function < FUNCTIONS; function++) {
+        const json_t *call = json_object_get(calls, function_names[function]);
+        sum += fmax(0, number(json_object_get(call, "cycles"), "total"));
+    }
+    return sum;
+}
+
 static void print_row(const json_t *run, int label_width)
 {
     const json_t *process = largest_process(run), *calls = json_object_get(run, "calls");
@@ -174,10 +184,11 @@ static void print_row(const json_t *run, int label_width)
     const json_t *cost = json_object_get(json_object_get(calls, "malloc"), "cycles");
     fputs("  ", stderr);
     print_text(string(run, "label"), label_width);
-    fprintf(stderr, "%*s %7.2f %7s %6s %6s %10s %10s %10s %6s %6s\n",
+    fprintf(stderr, "%*s %7.2f %7s %6s %6s %8s %10s %10s %10s %6s %6s\n",
             label_width - (int)strlen(string(run, "label")), "", number(run, "seconds"),
             whole(cost, "mean").text, whole(json_object_get(calls, "brk"), "count").text,
             whole(json_object_get(calls, "mmap"), "count").text,
+            with_unit(system_cycles(calls) / 1e6, 1, "M").text,
             size(process, "peak_live_bytes").text, size(process, "peak_mapped_bytes").text,
             size(process, "peak_resident_bytes").text, percent(fullest, "utilisation").text,
             percent(fullest, "total_fragmentation").text);
@@ -188,9 +199,9 @@ static void print_comparison(const json_t *runs)
     int width = 0;
     for (size_t i = 0; i < json_array_size(runs); i++)
         width = MAX(width, (int)strlen(string(json_array_get(runs, i), "label")));
-    say("mean cycles of malloc, counts of system calls, peak sizes, and the fullest heap");
-    fprintf(stderr, "  %*s %7s %7s %6s %6s %10s %10s %10s %6s %6s\n", width, "", "seconds",
-            "malloc", "brk", "mmap", "live", "mapped", "resident", "used", "frag.");
+    say("malloc's mean cycles; system calls and all their cycles; peaks; the fullest heap");
+    fprintf(stderr, "  %*s %7s %7s %6s %6s %8s %10s %10s %10s %6s %6s\n", width, "", "seconds",
+            "malloc", "brk", "mmap", "cycles", "live", "mapped", "resident", "used", "frag.");
     for (size_t i = 0; i < json_array_size(runs); i++)
         print_row(json_array_get(runs, i), width);
 }

@@ -13,7 +13,7 @@ heapprof=$build/spmt-heapprof
 measure=$build/tests/bench/alloc/measure
 pages=$build/heapprof
 rounds=${ROUNDS:-11}
-read -ra workloads <<<"${WORKLOADS:-python3-1 python3-2 perl-2 larson}"
+read -ra workloads <<<"${WORKLOADS:-python3-1 python3-2 python3-loop perl-2 larson}"
 read -ra profilers <<<"${PROFILERS:-spmt-heapprof heaptrack}"
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -35,10 +35,13 @@ compose() {
     *) fail "no profiler '$1'; there are: spmt-heapprof heaptrack" ;;
     esac
     case $2 in
-    python3-[12]) command+=("$python" "$here/heapprof/objects.py" "${2#*-}" "${3:-80}") ;;
-    perl-[12]) command+=(perl "$here/heapprof/objects.pl" "${2#*-}" 100) ;;
+    python3-[12]) command+=("$python" "$here/heapprof/objects.py" "${2#*-}" "${3:-50}") ;;
+    python3-loop) command+=("$python" -c 'def loop():
+    for i in range(5000000): pair = [i * 3, i + 1000]
+loop()') ;;
+    perl-[12]) command+=(perl "$here/heapprof/objects.pl" "${2#*-}" 30) ;;
     larson) command+=("$build/tests/bench/alloc/shapes" larson) ;;
-    *) fail "no workload '$2'; there are: python3-1 python3-2 perl-1 perl-2 larson" ;;
+    *) fail "no workload '$2'; there are: python3-1 python3-2 python3-loop perl-1 perl-2 larson" ;;
     esac
 }
 
@@ -93,16 +96,19 @@ bench_allocators() {
     study allocators --allocator={glibc,mimalloc,jemalloc,spmt} -- "${command[@]}"
 }
 
-# The thesis studied gcc. Today's keeps most of its data in a collected heap of its own, so the
-# subject is a program that leaves its memory to malloc: Python compiling its own library.
 bench_settings() {
-    local task=("$python" -c 'import ast, glob, os
-for name in sorted(glob.glob(os.path.dirname(os.__file__) + "/*.py")):
-    compile(ast.parse(open(name, "rb").read()), name, "exec")')
-    echo "== M_TOP_PAD, under python3 compiling its library"
-    study top-pad --sweep=M_TOP_PAD=0,128K,1280K,12800K,125M -- "${task[@]}"
-    echo "== M_MMAP_THRESHOLD, likewise"
-    study mmap-threshold --sweep=M_MMAP_THRESHOLD=4K,16K,128K,1M,32M -- "${task[@]}"
+    echo "== M_TOP_PAD, under gcc"
+    study top-pad --sweep=M_TOP_PAD=0,128K,1280K,12800K,125M -- \
+        gcc -O2 -S -o - "$here/../alloc/heapprof/scenarios.c" -D_GNU_SOURCE
+    echo "== M_MMAP_THRESHOLD, under python3 in a storm of large blocks"
+    study mmap-threshold --sweep=M_MMAP_THRESHOLD=4K,16K,64K,128K,32M -- \
+        "$python" "$here/heapprof/library.py"
+    echo "  after the storm, as medians over the second half of the heap calls:"
+    jq -r '.runs[] | .label as $name | .processes[0].timeline |
+        def later(key): [range(.calls | length) as $i | select(.calls[$i] > .calls[-1] / 2) |
+            key[$i] | values] | sort | .[length / 2 | floor] // 0;
+        "  \($name): \(later(.mapped_bytes) / 1024 | round) KiB mapped, " +
+            "\(later(.total_fragmentation) * 100 | round)% fragmented"' "$pages/mmap-threshold.json"
 }
 
 [[ -x $heapprof ]] || fail "this build leaves out spmt-heapprof"

@@ -4,6 +4,7 @@ EXTRA_DIST += $(heapprof_scripts) \
     tests/alloc/heapprof/operators.cc \
     tests/alloc/heapprof/profile.sh \
     tests/bench/heapprof.sh \
+    tests/bench/heapprof/library.py \
     tests/bench/heapprof/objects.pl \
     tests/bench/heapprof/objects.py
 
