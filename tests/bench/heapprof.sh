@@ -73,7 +73,7 @@ bench_memory() {
     for length in 1 10; do
         kib=()
         for profiler in plain spmt-heapprof heaptrack; do
-            figures=$(sample $profiler python3-1 $((length * 40)))
+            figures=$(sample $profiler python3-1 $((length * 25)))
             kib+=("${figures#* }")
         done
         # shellcheck disable=SC2059
@@ -103,12 +103,14 @@ bench_settings() {
     echo "== M_MMAP_THRESHOLD, under python3 in a storm of large blocks"
     study mmap-threshold --sweep=M_MMAP_THRESHOLD=4K,16K,64K,128K,32M -- \
         "$python" "$here/heapprof/library.py"
-    echo "  after the storm, as medians over the second half of the heap calls:"
+    echo "  after the storm, as medians from 30% to 90% of the heap calls:"
     jq -r '.runs[] | .label as $name | .processes[0].timeline |
-        def later(key): [range(.calls | length) as $i | select(.calls[$i] > .calls[-1] / 2) |
-            key[$i] | values] | sort | .[length / 2 | floor] // 0;
-        "  \($name): \(later(.mapped_bytes) / 1024 | round) KiB mapped, " +
-            "\(later(.total_fragmentation) * 100 | round)% fragmented"' "$pages/mmap-threshold.json"
+        def later(key): [range(.calls | length) as $i |
+            select(.calls[$i] / .calls[-1] | . > 0.3 and . < 0.9) | key[$i] | values] |
+            sort | .[length / 2 | floor];
+        "  \($name): \(later(.mapped_bytes) / 1024 | round) KiB mapped, fragmentation " +
+            (later(.total_fragmentation) | if . then "\(. * 100 | round)%" else "not surveyed" end)
+    ' "$pages/mmap-threshold.json"
 }
 
 [[ -x $heapprof ]] || fail "this build leaves out spmt-heapprof"

@@ -91,7 +91,7 @@ size_t observe_any_death(const void *block)
     return object.size;
 }
 
-/* Asking the allocator about every block would cost a tenth of the run. So a common size is
+/* Asking the allocator about every block costs a call and a cache miss. So a common size is
  * given the least slack that its first blocks had. Racing threads lose a lesson at worst. */
 static void learn_slack(size_t size, size_t slack)
 {
