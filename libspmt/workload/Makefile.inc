@@ -13,6 +13,8 @@ spmt_workload_SOURCES = \
     libspmt/workload/machine.h \
     libspmt/workload/main.c \
     libspmt/workload/parser.c \
+    libspmt/workload/pinning.c \
+    libspmt/workload/pinning.h \
     libspmt/workload/probe.c \
     libspmt/workload/program.h \
     libspmt/workload/settings.c \

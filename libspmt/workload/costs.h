@@ -23,7 +23,8 @@ void print_costs(FILE *file, const Costs *costs);
 /* probe.c: these need two idle cores. */
 
 Costs measure_costs(void);
-/* The parent's mean time for a fork, plus the abort of that child, which never starts. */
+/* The parent's time for a fork, plus the abort of that child, which never starts: the median over
+ * batches of them. */
 double measure_fork_and_abort(void);
 
 #endif

@@ -11,6 +11,7 @@
 #include <string.h>
 
 #include "machine.h"
+#include "pinning.h"
 
 enum { LEAST_PAIRS_FOR_MARGIN = 5 };
 
@@ -222,7 +223,7 @@ Finding experiment_run(const Experiment *experiment)
     Trial trial = {
         .experiment = experiment,
         .machine = {experiment->program, &experiment->settings, experiment->costs,
-                    machine_calibrate()},
+                    machine_calibrate(), 0},
         .parent_count = (unsigned)experiment->settings.of[PARENTS],
     };
     for (Output output = 0; output < OUTPUT_COUNT; output++)
@@ -240,5 +241,7 @@ Finding experiment_run(const Experiment *experiment)
     for (unsigned i = 0; i < trial.parent_count; i++)
         thread_destroy(trial.parents[i].thread);
     free(trial.parents);
+    if (machine_pins(&trial.machine))
+        unpin_thread();
     return trial.finding;
 }

@@ -28,6 +28,7 @@ struct Thread {
 
     /* Children read these, so they keep clear of what the parent writes. */
     _Alignas(SPMT_LINE_BYTES) const Machine *machine;
+    unsigned number;
     uint64_t seed;
     Line *input, *results;
     size_t lines; /* In each of those; a power of two. */

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "frame.h"
+#include "pinning.h"
 
 /* The fastest trial is the one least disturbed. */
 unsigned machine_calibrate(void)
@@ -51,11 +52,21 @@ static void name_address(const void *address, char *name, size_t size, void *con
     snprintf(name, size, "the shared cell");
 }
 
+/* The parents have the first cores. */
+static void *pin_worker(void *context)
+{
+    Machine *const machine = context;
+    pin_thread(
+        (unsigned)(machine->settings->of[PARENTS] + AO_fetch_and_add1(&machine->workers_pinned)));
+    return machine;
+}
+
 spmt_host machine_host(Machine *machine)
 {
     return (spmt_host){.caller = caller,
                        .run = run_child,
                        .evaluate = evaluate,
+                       .start_worker = machine_pins(machine) ? pin_worker : NULL,
                        .name_site = name_site,
                        .name_address = name_address,
                        .context = machine};
@@ -65,6 +76,7 @@ Thread *thread_create(const Machine *machine, unsigned number)
 {
     Thread *const thread = allocate_or_fail(1, sizeof *thread);
     thread->machine = machine;
+    thread->number = number;
     thread->seed = mix(machine->settings->of[SEED], number);
     for (thread->lines = 1024; thread->lines < 4 * machine->program->most_lines;)
         thread->lines *= 2;
@@ -103,6 +115,8 @@ void thread_reset(Thread *thread)
 
 void thread_run(Thread *thread, spmt_runtime *runtime)
 {
+    if (machine_pins(thread->machine))
+        pin_thread(thread->number);
     spmt_parent *const parent = runtime ? spmt_attach(runtime, &thread->context, thread) : NULL;
     run_parent(thread, parent);
     if (parent)

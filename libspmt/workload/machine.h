@@ -7,13 +7,19 @@
 #include "costs.h"
 #include "program.h"
 
-/* What all threads of a run share. Nothing changes it while they run. */
+/* What all threads of a run share. */
 typedef struct Machine {
     const Program *program;
     const Settings *settings;
     const Costs *costs; /* NULL unless the run is simulated. */
     unsigned spins_per_slice;
+    volatile AO_t workers_pinned;
 } Machine;
+
+static inline bool machine_pins(const Machine *machine)
+{
+    return machine->settings->of[PIN] && !machine->costs;
+}
 
 /* One parent, with a stack and memory of its own. */
 typedef struct Thread Thread;

@@ -7,6 +7,7 @@
 
 #include "costs.h"
 #include "experiment.h"
+#include "pinning.h"
 
 enum { FRAME_BYTES = 96, FRAMES = 3, LINES = 64, SAMPLES = 501 };
 
@@ -72,13 +73,20 @@ static unsigned accept(const spmt_offer *offer, void *context)
     return 1;
 }
 
+static void *pin_worker(void *context)
+{
+    pin_thread(1);
+    return context;
+}
+
 static void start_probe(Probe *probe)
 {
     static const spmt_fork_policy always = {.choose = accept};
-    const spmt_config config = {.host = {.caller = caller, .run = run, .context = probe},
-                                .policy = SPMT_EAGER,
-                                .workers = 1,
-                                .fork_policy = &always};
+    const spmt_config config = {
+        .host = {.caller = caller, .run = run, .start_worker = pin_worker, .context = probe},
+        .policy = SPMT_EAGER,
+        .workers = 1,
+        .fork_policy = &always};
     cpu_set_t cores;
     if (sched_getaffinity(0, sizeof cores, &cores) == 0 && CPU_COUNT(&cores) < 2)
         fail((Place){0}, "measuring needs two cores");
@@ -88,12 +96,14 @@ static void start_probe(Probe *probe)
     if (spmt_create(&config, &probe->runtime) != SPMT_OK ||
         !(probe->parent = spmt_attach(probe->runtime, &probe->context, NULL)))
         fail((Place){0}, "out of memory");
+    pin_thread(0);
 }
 
 static void end_probe(Probe *probe)
 {
     spmt_detach(probe->parent);
     spmt_destroy(probe->runtime);
+    unpin_thread();
 }
 
 static void call_and_fork(Probe *probe, size_t frame)
@@ -108,15 +118,12 @@ static void wait_until(int64_t time)
         continue;
 }
 
-/* It gives way only if the worker seems to need this very core. */
 static void wait_for_child(const Probe *probe)
 {
     const int64_t began = spmt_now();
     while (!AO_load_acquire(&probe->ready_at)) {
         if (spmt_now() - began > 10000000000)
             fail((Place){0}, "the worker does not run");
-        if (spmt_now() - began > DOZE_NS)
-            sched_yield();
     }
 }
 
@@ -182,24 +189,27 @@ static double time_clock(void)
 /* An elder child keeps the one worker busy, so that no other ever starts. */
 double measure_fork_and_abort(void)
 {
-    enum { FORKS = 1000000 };
+    enum { BATCH = 2000, FORKS = SAMPLES * BATCH };
     Probe probe = {.errand.runs_until_asked = true};
     start_probe(&probe);
     call_and_fork(&probe, 1);
     wait_for_child(&probe);
-    const int64_t start = spmt_now();
-    for (int i = 0; i < FORKS; i++) {
-        call_and_fork(&probe, 2);
-        spmt_join(probe.parent, probe.stack[2], 0);
+    double means[SAMPLES];
+    for (size_t sample = 0; sample < SAMPLES; sample++) {
+        const int64_t start = spmt_now();
+        for (int i = 0; i < BATCH; i++) {
+            call_and_fork(&probe, 2);
+            spmt_join(probe.parent, probe.stack[2], 0);
+        }
+        means[sample] = (double)(spmt_now() - start) / BATCH;
     }
-    const double mean = (double)(spmt_now() - start) / FORKS;
 
     spmt_statistics statistics;
     spmt_get_statistics(probe.runtime, &statistics);
     if (statistics.aborts != FORKS || statistics.stops[SPMT_GO_ON] != FORKS)
         fail((Place){0}, "some forks were refused, or some children ran");
     end_probe(&probe);
-    return mean;
+    return median(means);
 }
 
 static double time_step(void)

@@ -40,6 +40,7 @@ static const Rule rules[SETTING_COUNT] = {
     [BUFFER_LINES] = {"buffer-lines", NUMBER, 0, 1, SPMT_MOST_BUFFER_LINES,
                       "in each child's buffer (the runtime's)"},
     [REFILL] = {"refill", CHOICE, .help = "auto|lock|htm"},
+    [PIN] = {"pin", CHOICE, .help = "no|yes"},
     [PAIRS] = {"pairs", NUMBER, 1, 1, 1000, "of sequential and speculative runs to time (1)"},
 };
 

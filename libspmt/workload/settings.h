@@ -27,6 +27,7 @@ typedef enum Setting {
     MAX_CHILDREN,
     BUFFER_LINES,
     REFILL,
+    PIN,
     PAIRS,
     SETTING_COUNT
 } Setting;

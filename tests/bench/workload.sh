@@ -41,14 +41,14 @@ part_sweep() {
 }
 
 compare() {
-    real=$(speedup "$@" --workers=1 --pairs=11)
+    real=$(speedup "$@" --workers=1 --pairs=11 --pin=yes)
     simulated=$(simulated_speedup "$@" --workers=1 --pairs=11)
     echo "$real $simulated" | awk -v name="$*" '{
         printf "%-46s %5s %7s %10s %+6.0f%%\n", name, $1, $2, $3, 100 * ($3 / $1 - 1) }'
 }
 
 part_agreement() {
-    echo "Real and simulated speedups with one worker, 11 pairs (target: within 15%)"
+    echo "Real and simulated speedups with one worker, 11 pairs, pinned (target: within 15%)"
     printf '%-46s %13s %10s %7s\n' "" real simulated error
     compare loop --grain=100us --calls=500
     compare loop --grain=3us --calls=10000

@@ -24,7 +24,7 @@ agrees_everywhere() {
     set -- "$1" --grain=1us --conflict=10% --calls=12
     workload "$@" | grep '^result' >expected || return
     for policy in auto eager stress; do
-        for how in --workers=2 "--simulate --workers=5"; do
+        for how in "--workers=2 --pin=yes" "--simulate --workers=5"; do
             # shellcheck disable=SC2086
             workload "$@" --policy=$policy $how >out &&
                 grep '^result' out | cmp - expected || return
