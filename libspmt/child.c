@@ -8,6 +8,7 @@
 #include "libspmt/platform/pages.h"
 #include "libspmt/quiet.h"
 #include "libspmt/runtime.h"
+#include "libspmt/simulation/simulation.h"
 
 /* A host may write this far beyond its stack's limit. */
 enum { STACK_SLACK = 4096 };
@@ -115,6 +116,7 @@ static bool reserve_stack(spmt_child *child, size_t bytes)
     pages_release(child->context.frames.base, child->stack_bytes);
     child->context.frames.base = base;
     child->stack_bytes = bytes;
+    CHARGE(build, 1);
     return true;
 }
 

@@ -29,6 +29,13 @@ static void validate_shares(spmt_child *child)
     }
 }
 
+/* Else our worker would start them at once, and the parent would chase it down an endless chain. */
+static void withdraw_heirs(spmt_child *child)
+{
+    for (spmt_stack *c = spmt_stack_youngest(child->task.stack); c; c = spmt_stack_elder(c))
+        queue_withdraw(&child->task.runtime->queue, spmt_stack_task(c));
+}
+
 void child_run(spmt_child *child, void *worker)
 {
     const spmt_host *const host = &child->task.runtime->config.host;
@@ -44,6 +51,8 @@ void child_run(spmt_child *child, void *worker)
     } while (hops_go_on(child));
     child->stop = stop;
     child->stopped_at = clock_now();
+    if (AO_load(&child->request) == REQUEST_STOP)
+        withdraw_heirs(child);
 
     /* Acquire: the parent's last writes. Release: all that the child did. Both pair with
      * stop_running(). */

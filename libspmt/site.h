@@ -14,6 +14,7 @@ typedef struct Site {
 
     /* The eager policy's. */
     volatile AO_t calls_to_skip;
+    volatile AO_t missed_starts;
 
     /* The auto policy's. */
     volatile AO_t credit;   /* Time gained here and not yet lost again. */

@@ -10,6 +10,8 @@ enum { FREE_STRIKES = 4, MOST_STRIKES = FREE_STRIKES + 12 };
 /* The results at a site in which mispredictions do not count. */
 enum { APPRENTICESHIP = 64 };
 
+enum { TRIES_WHILE_WAKING = 32 };
+
 static void attach(spmt_parent *parent)
 {
     AO_store(&parent->ask_at, NEVER);
@@ -62,13 +64,24 @@ static bool is_excused(const spmt_child *child, spmt_fate fate)
                                      AO_load(&child->site->predictor.trials) - 1 < APPRENTICESHIP);
 }
 
+/* Workers fall asleep during a back-off. Were the one try after it lost to their waking, a site of
+ * short calls could never recover. */
+static bool is_waiting_for_worker(const spmt_child *child)
+{
+    if (child->stop != SPMT_GO_ON || !AO_load(&child->task.runtime->workers.sleepers))
+        return false;
+    const AO_t missed = AO_load(&child->site->missed_starts) + 1;
+    AO_store(&child->site->missed_starts, missed);
+    return missed % TRIES_WHILE_WAKING != 0;
+}
+
 static void learn(spmt_child *child, spmt_fate fate)
 {
     Site *const site = child->site;
     const AO_t strikes = AO_load(&site->strikes);
     if (fate == SPMT_COMMITTED) {
         AO_store(&site->strikes, 0);
-    } else if (!is_excused(child, fate)) {
+    } else if (!is_excused(child, fate) && !is_waiting_for_worker(child)) {
         AO_store(&site->strikes, strikes + (strikes < MOST_STRIKES));
         if (strikes >= FREE_STRIKES)
             AO_store(&site->calls_to_skip, (AO_t)1 << (strikes - FREE_STRIKES));

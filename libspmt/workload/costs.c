@@ -13,14 +13,15 @@ static const struct {
     unsigned usual;
 } entries[] = {
     {"fork", offsetof(Costs, runtime.fork), 205},
-    {"abort", offsetof(Costs, runtime.abort), 43},
-    {"start", offsetof(Costs, runtime.start), 556},
-    {"stop", offsetof(Costs, runtime.stop), 430},
-    {"join", offsetof(Costs, runtime.join), 270},
-    {"line", offsetof(Costs, runtime.line), 14},
-    {"signal", offsetof(Costs, runtime.signal), 16130},
-    {"wake", offsetof(Costs, runtime.wake), 35377},
-    {"clock", offsetof(Costs, runtime.clock), 26},
+    {"build", offsetof(Costs, runtime.build), 238169},
+    {"abort", offsetof(Costs, runtime.abort), 41},
+    {"start", offsetof(Costs, runtime.start), 565},
+    {"stop", offsetof(Costs, runtime.stop), 662},
+    {"join", offsetof(Costs, runtime.join), 291},
+    {"line", offsetof(Costs, runtime.line), 13},
+    {"signal", offsetof(Costs, runtime.signal), 15900},
+    {"wake", offsetof(Costs, runtime.wake), 35056},
+    {"clock", offsetof(Costs, runtime.clock), 27},
     {"step", offsetof(Costs, step), 4},
     {"access", offsetof(Costs, access), 28},
 };

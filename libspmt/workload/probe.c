@@ -9,7 +9,7 @@
 #include "experiment.h"
 #include "pinning.h"
 
-enum { FRAME_BYTES = 96, FRAMES = 3, LINES = 64, SAMPLES = 501 };
+enum { FRAME_BYTES = 96, FRAMES = 42, LINES = 64, SAMPLES = 501 };
 
 /* How long a worker takes to fall asleep, with room to spare. */
 enum { DOZE_NS = 300000 };
@@ -152,10 +152,10 @@ static int compare(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-static double median(double *samples)
+static double median(double *samples, size_t count)
 {
-    qsort(samples, SAMPLES, sizeof *samples, compare);
-    return samples[SAMPLES / 2];
+    qsort(samples, count, sizeof *samples, compare);
+    return samples[count / 2];
 }
 
 static Timing time_children(Probe *probe, Errand errand, int64_t pause)
@@ -169,8 +169,26 @@ static Timing time_children(Probe *probe, Errand errand, int64_t pause)
     }
     Timing medians;
     for (Phase phase = 0; phase < PHASE_COUNT; phase++)
-        medians.of[phase] = median(samples[phase]) - probe->clock_ns;
+        medians.of[phase] = median(samples[phase], SAMPLES) - probe->clock_ns;
     return medians;
+}
+
+/* From the fork until the child is ready, while every child is new. That is mostly page faults, and
+ * long enough for the worker to fall asleep. */
+static double time_new_children(Probe *probe)
+{
+    double samples[FRAMES - 1];
+    probe->errand = (Errand){.lines = 1};
+    for (size_t frame = 1; frame < FRAMES; frame++) {
+        AO_store(&probe->ready_at, 0);
+        wait_until(spmt_now() + DOZE_NS);
+        const int64_t start = spmt_now();
+        call_and_fork(probe, frame);
+        wait_for_child(probe);
+        samples[frame - 1] = (double)(spmt_now() - start);
+    }
+    spmt_abort_children(probe->parent, SPMT_DISMISSED);
+    return median(samples, FRAMES - 1);
 }
 
 static double time_clock(void)
@@ -183,7 +201,7 @@ static double time_clock(void)
             spmt_now();
         samples[i] = (double)(spmt_now() - start) / READINGS;
     }
-    return median(samples);
+    return median(samples, SAMPLES);
 }
 
 /* An elder child keeps the one worker busy, so that no other ever starts. */
@@ -209,7 +227,7 @@ double measure_fork_and_abort(void)
     if (statistics.aborts != FORKS || statistics.stops[SPMT_GO_ON] != FORKS)
         fail((Place){0}, "some forks were refused, or some children ran");
     end_probe(&probe);
-    return median(means);
+    return median(means, SAMPLES);
 }
 
 static double time_step(void)
@@ -235,6 +253,7 @@ Costs measure_costs(void)
     const double abort_ns = measure_fork_and_abort() / 2;
     Probe probe = {.clock_ns = time_clock()};
     start_probe(&probe);
+    const double new_ns = time_new_children(&probe);
     const Timing asleep = time_children(&probe, (Errand){0}, DOZE_NS);
     const Timing empty = time_children(&probe, (Errand){0}, 2000);
     const Timing running = time_children(&probe, (Errand){.runs_until_asked = true}, 2000);
@@ -242,6 +261,7 @@ Costs measure_costs(void)
     end_probe(&probe);
     return (Costs){
         .runtime.fork = cost(empty.of[FORKING]),
+        .runtime.build = cost(new_ns - asleep.of[FORKING] - asleep.of[STARTING]),
         .runtime.abort = cost(abort_ns),
         .runtime.start = cost(empty.of[STARTING]),
         .runtime.stop = cost(running.of[JOINING] - empty.of[JOINING]),

@@ -64,13 +64,13 @@ part_agreement() {
 scale() {
     printf '%-46s' "$*"
     for cores in 2 4 8 16 32 64; do
-        printf ' %6s' "$(simulated_speedup "$@" --workers=$((cores - 1)))"
+        printf ' %6s' "$(simulated_speedup "$@" --workers=$((cores - 1)) --costs=build=0)"
     done
     echo
 }
 
 part_scaling() {
-    echo "Simulated speedups (target: 24 on 32 cores for the first)"
+    echo "Simulated speedups, with children already built (target: 24 on 32 cores for the first)"
     printf '%-46s %6s %6s %6s %6s %6s %6s\n' cores 2 4 8 16 32 64
     scale loop --grain=100us --calls=3200
     scale loop --grain=10us --calls=10000
@@ -78,6 +78,10 @@ part_scaling() {
     scale loop --grain=100us --conflict=2%
     scale tree --grain=100us --depth=10
     scale linear
+    for calls in 3200 16000; do
+        echo "The first with $calls calls, on 32 cores, building its children:" \
+            "$(simulated_speedup loop --grain=100us --calls=$calls --workers=31)"
+    done
 }
 
 for part; do

@@ -15,6 +15,7 @@ SPMT_BEGIN_DECLS
 /* In nanoseconds. `spmt-workload --measure-costs` finds them for a machine. */
 typedef struct spmt_costs {
     unsigned fork;        /* To the forker. */
+    unsigned build;       /* And more, if no child could be recycled. */
     unsigned abort;       /* To the parent, to be rid of any child. */
     unsigned start;       /* To a worker, to take a child that another core forked. */
     unsigned stop;        /* To the parent, to stop a running child. */

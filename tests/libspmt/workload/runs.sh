@@ -12,11 +12,11 @@ simulated() {
     workload --simulate --stats=stats.json "$@" >out && holds stats.json "$expression"
 }
 
-# speedup_is CONDITION ARGUMENT...
+# speedup_is CONDITION ARGUMENT...: these runs are too short to pay for building their children.
 speedup_is() {
     condition=$1
     shift
-    workload --simulate "$@" >out &&
+    workload --simulate --costs=build=0 "$@" >out &&
         awk "\$1 == \"speedup\" { print; found = \$2 $condition } END { exit !found }" out
 }
 
@@ -73,14 +73,21 @@ check "a few conflicts do not stop it" speedup_is '>= 4' loop --conflict=2% --wo
 check "64 workers can be simulated" speedup_is '>= 16' loop --grain=100us --calls=200 --workers=64
 check "one worker gives at most 2x" speedup_is '> 1.8 && $2 <= 2' loop --grain=100us --calls=200
 check "a chain of dependences gains nothing" speedup_is '<= 1.01' loop --conflict=100% --workers=3
+check "a new child costs more than a recycled one" \
+    speedup_is '< 1' linear --costs=build=10ms --depth=20
 check "costs are charged" speedup_is '< 1' loop --policy=eager --costs=fork=30us --calls=100
 
 check "linear recursion nests out of order" \
     simulated '.commits > 50 and .stops_by_cause.elder_sibling > 0' linear --policy=eager
 check "a deep abort takes a chain of descendants" \
     simulated '.aborts_by_cause.orphaned >= 10 * .conflicts and .conflicts > 0' deep-abort
+check "the parent does not chase a chain that it aborts" \
+    simulated '.conflicts > 0 and .aborts_by_cause.orphaned <= 4 * .conflicts' \
+    loop --policy=eager --conflict=10% --calls=200 --costs=stop=5us
+check "eager recovers a site although its worker wakes slowly" \
+    simulated '.commits > 1000' loop --policy=eager --grain=3us --calls=2000 --costs=wake=100us
 check "workers produce the children that the parent consumes" \
-    simulated '.nested_forks > 0.9 * .forks' producer-consumer --calls=10
+    simulated '.nested_forks > 0.9 * .forks' producer-consumer --calls=10 --costs=build=0
 check "--max-depth=1 forbids in-order nesting" \
     simulated '.commits > 0 and .nested_forks == 0' loop --policy=eager --max-depth=1 --calls=50
 check "--max-height=1 forbids out-of-order nesting" \
