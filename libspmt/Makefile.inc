@@ -53,6 +53,7 @@ libspmt_la_SOURCES = \
     libspmt/prediction/replay.c \
     libspmt/queue.c \
     libspmt/queue.h \
+    libspmt/quiet.c \
     libspmt/quiet.h \
     libspmt/runtime.c \
     libspmt/runtime.h \

@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "libspmt/platform/pages.h"
-#include "libspmt/quiet.h"
 #include "libspmt/runtime.h"
 #include "libspmt/simulation/simulation.h"
 
@@ -57,7 +56,8 @@ static void reset_tree(void *tree, void *context)
     const spmt_runtime *const runtime = context;
     spmt_child *const child = tree;
     child->buffer->limit = runtime->config.buffer_lines;
-    child->has_hops = child->is_watching = child->buffer->open.skips_reads = false;
+    child->has_hops = false;
+    quiet_reset(child);
     child->is_settled = false;
     child->cost = child->started_at = child->stopped_at = 0;
     child->stop = SPMT_GO_ON;
@@ -196,7 +196,7 @@ void spmt_visit_roots(spmt_runtime *runtime, const spmt_root_visitor *visitor)
                         visitor->context);
         if (child->has_hops)
             hops_visit(&child->hops, visitor);
-        const bool is_adrift = child_is_scouting(child) || child_bets_on_quiet(child) ||
+        const bool is_adrift = child_is_scouting(child) || child->bet.kinds ||
                                !runtime_uses(runtime, SPMT_PRIVATE_OBJECTS);
         buffer_visit(child->buffer, is_adrift, visitor);
         deferrals_visit(&child->deferrals, visitor);

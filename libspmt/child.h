@@ -8,6 +8,7 @@
 #include "libspmt/hops.h"
 #include "libspmt/observation/observer.h"
 #include "libspmt/prediction/deferrals.h"
+#include "libspmt/quiet.h"
 #include "libspmt/task.h"
 #include "libspmt/zone.h"
 
@@ -30,8 +31,7 @@ struct spmt_child {
     void *frame;    /* Its top frame, while it does not run. */
     unsigned depth; /* Of in-order nesting when it was forked; 1 under a parent. */
     bool has_hops;
-    bool is_watching; /* These two are for quiet.h. */
-    AO_t writes_at_fork;
+    Bet bet;
     bool is_settled; /* The auto policy's: whether its gain or loss has been learned from. */
     int64_t cost;    /* The parent's time spent on it. */
     spmt_stop stop;  /* SPMT_GO_ON if it never ran. */

@@ -49,7 +49,7 @@ void child_settle(spmt_child *child, spmt_fate fate)
 
 bool spmt_child_withhold(spmt_child *child, const void *address, size_t width)
 {
-    const spmt_line *const line = spmt_buffer_line(&child->buffer->open, address, false);
+    const spmt_line *const line = spmt_buffer_line(&child->buffer->open, address);
     const uint64_t mask = ((UINT64_C(1) << width) - 1) << (uintptr_t)address % SPMT_LINE_BYTES;
     if (!line || line->known & mask)
         return false;

@@ -1,7 +1,6 @@
 /* The end of a child: the join, and then its commit or its abort. All on the parent's thread. */
 #include "libspmt/child.h"
 #include "libspmt/platform/clock.h"
-#include "libspmt/quiet.h"
 #include "libspmt/runtime.h"
 
 /* The parent's time counts only where it is learned from or observed: the clock is not free. */
@@ -43,8 +42,8 @@ static void commit_memory(spmt_child *child)
     AO_nop_write(); /* Other threads must see the child's own objects before references to them. */
     deferrals_commit(child);
     child_settle(child, SPMT_COMMITTED);
-    if (spmt_buffer_commit(&child->buffer->open) || child->deferrals.cell_count)
-        spmt_note_write(child->task.parent->task.context);
+    spmt_buffer_commit(&child->buffer->open);
+    quiet_commit(child);
     AO_nop_write(); /* And its final fields before whatever the parent goes on to publish. */
     child_zone_settle(&child->heap, true);
     adopt_grandchildren(child);

@@ -3,6 +3,7 @@
 #define LIBSPMT_PARENT_H
 
 #include "libspmt/observation/observer.h"
+#include "libspmt/quiet.h"
 #include "libspmt/statistics.h"
 #include "libspmt/task.h"
 
@@ -21,8 +22,8 @@ struct spmt_parent {
 
     /* The rest is written by its own thread alone. */
     _Alignas(64) Counters counters;
-    volatile AO_t writes; /* See quiet.h. */
-    int64_t patience;     /* The auto policy's: how long workers wait between askings. */
+    Writes writes;
+    int64_t patience; /* The auto policy's: how long workers wait between askings. */
 };
 
 #endif

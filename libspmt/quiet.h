@@ -1,47 +1,39 @@
-/* A call that writes no shared memory cannot conflict with anything. Where the host reports its
- * parents' writes, a child may bet on such a quiet call: it logs no reads, so it runs nearly at its
- * parent's speed over any amount of data, and it is valid only if the parent has not written. */
+/* A call cannot conflict over a kind of memory that it never writes. Where the host reports the
+ * kinds that it writes, a child may bet that some stay quiet: it reads those with no log, nearly at
+ * its parent's speed and in any amount, and is valid only if the parent has not written them.
+ *
+ * A set of kinds has a bit for each. */
 #ifndef LIBSPMT_QUIET_H
 #define LIBSPMT_QUIET_H
 
-#include "libspmt/child.h"
-#include "libspmt/runtime.h"
+#include <spmt/spmt.h>
 
-/* On the parent's thread: a number that changes whenever it has written. */
-static inline AO_t parent_writes(spmt_parent *parent)
-{
-    if (AO_load(&parent->task.context->has_written)) {
-        AO_store(&parent->writes, AO_load(&parent->writes) + 1);
-        AO_store(&parent->task.context->has_written, false);
-    }
-    return AO_load(&parent->writes);
-}
+/* A parent's record of its writes. Its clock ticks at each fork. */
+typedef struct Writes {
+    AO_t clock;
+    volatile AO_t latest[SPMT_KINDS]; /* Before those that its context still shows. */
+} Writes;
 
-/* For a parent's child, before it is queued. Does nothing unless the host reports writes. */
-static inline void quiet_watch(spmt_child *child, bool bets_on_it)
-{
-    child->is_watching = child->task.runtime->config.host.reports_writes &&
-                         runtime_uses(child->task.runtime, SPMT_QUIET_CALLS);
-    child->writes_at_fork = parent_writes(child->task.parent);
-    child->buffer->open.skips_reads = child->is_watching && bets_on_it;
-}
+typedef struct Bet {
+    bool is_watching;
+    uint64_t kinds;
+    AO_t placed_at;
+} Bet;
 
-static inline bool child_bets_on_quiet(const spmt_child *child)
-{
-    return child->buffer->open.skips_reads;
-}
+/* For any new child. */
+void quiet_reset(spmt_child *child);
 
-/* Since the fork. Exact on the parent's thread, and a hint on any other. */
-static inline bool parent_has_been_quiet(const spmt_child *child)
-{
-    const spmt_parent *const parent = child->task.parent;
-    return child->is_watching && !AO_load(&parent->task.context->has_written) &&
-           AO_load(&parent->writes) == child->writes_at_fork;
-}
+/* For a parent's child, before it is queued; `kinds` may be empty. Does nothing unless the host
+ * reports writes. */
+void quiet_watch(spmt_child *child, uint64_t kinds);
 
-static inline bool child_has_lost_its_bet(const spmt_child *child)
-{
-    return child_bets_on_quiet(child) && !parent_has_been_quiet(child);
-}
+/* These two are exact at the join, and a hint on the child's worker. */
+
+/* Those that the parent has not written since it forked a child that is watching. */
+uint64_t quiet_kinds(const spmt_child *child);
+bool child_has_lost_its_bet(const spmt_child *child);
+
+/* A commit counts among the parent's writes. */
+void quiet_commit(const spmt_child *child);
 
 #endif

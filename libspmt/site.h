@@ -23,8 +23,11 @@ typedef struct Site {
     volatile AO_t is_on_trial;
     volatile AO_t hop_level; /* For the loop whose frame ends at `loop_point`. */
     volatile AO_t loop_point;
-    volatile AO_t quiet_calls; /* Signed: a lost bet on one takes many to make up. */
-    volatile AO_t call_time;   /* Known only with several workers. */
+    volatile AO_t calls_left; /* In that loop, if the last scout came to its end; else 0. */
+    volatile AO_t reads_much;
+    volatile AO_t quiet_now, quiet_before; /* The kinds unwritten in two spans of joins. */
+    volatile AO_t joins_in_span, span_doublings;
+    volatile AO_t call_time; /* Known only with several workers. */
 
     Predictor predictor;
 } Site;

@@ -161,10 +161,8 @@ static inline spmt_line *line_at(Buffer *buffer, const void *byte)
     return line ? line : add_line(buffer, line_address(byte));
 }
 
-spmt_line *spmt_buffer_find_line(spmt_buffer *buffer, const void *address, bool is_read)
+spmt_line *spmt_buffer_find_line(spmt_buffer *buffer, const void *address)
 {
-    if (is_read && buffer->skips_reads)
-        return find_line(buffer_of(buffer), address);
     return line_at(buffer_of(buffer), address);
 }
 

@@ -106,16 +106,12 @@ bool spmt_buffer_is_valid(const spmt_buffer *buffer)
     return buffer_part_is_valid((const Buffer *)buffer, 0, SIZE_MAX);
 }
 
-bool spmt_buffer_commit(const spmt_buffer *open)
+void spmt_buffer_commit(const spmt_buffer *open)
 {
     const Buffer *const buffer = (const Buffer *)open;
-    bool has_written = false;
     for (size_t number = 1; number < buffer_count(buffer); number++) {
         const spmt_line *const line = buffer_line(buffer, number);
-        if (line->written) {
+        if (line->written)
             copy_masked((void *)line->address, line->data, line->written);
-            has_written = true;
-        }
     }
-    return has_written;
 }

@@ -7,7 +7,6 @@
 #include "libspmt/platform/clock.h"
 #include "libspmt/policy/ledger.h"
 #include "libspmt/policy/relay.h"
-#include "libspmt/quiet.h"
 #include "libspmt/runtime.h"
 
 enum {
@@ -92,7 +91,7 @@ static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
                                   ? prepare_oldest(&parent->task, frame, began)
                                   : NULL;
     if (child) {
-        quiet_watch(child, site_is_quiet(child->site));
+        quiet_watch(child, site_quiet_kinds(child->site));
         if (!relay_plan(child))
             hops_plan(child, site_hops(child->site, spmt_stack_fork_point(child->task.stack)));
         fork_start(child, site_priority(child->site));
@@ -114,7 +113,8 @@ static bool is_doomed(spmt_child *child, int64_t now)
         return false;
     const bool is_stale = child_has_lost_its_bet(child) || buffer_is_stale(child->buffer);
     const int64_t after = clock_now();
-    child->next_check = after + (after - now) * (site_is_proven(child->site) ? 256 : 32);
+    child->next_check =
+        after + greater((after - now) * (site_is_proven(child->site) ? 256 : 32), TRIFLE);
     return is_stale;
 }
 

@@ -4,7 +4,6 @@
 #include "libspmt/child.h"
 #include "libspmt/platform/clock.h"
 #include "libspmt/policy/relay.h"
-#include "libspmt/quiet.h"
 #include "libspmt/runtime.h"
 
 /* What a fork costs that no stopwatch sees: cache lines that change cores, mostly. */
@@ -22,8 +21,7 @@ enum {
     /* A site's hop level is the logarithm of the calls in a child, and this much doubles them. */
     OCTAVE = 256,
     MOST_OCTAVES = 10,
-    QUIET_ENOUGH = 2,
-    LOST_BET = -256,
+    MOST_SPAN_DOUBLINGS = 18,
     LINES_WORTH_A_BET = 64,
 };
 
@@ -37,21 +35,30 @@ bool site_is_proven(const Site *site)
     return credit_of(site) > MOST_CREDIT / 2;
 }
 
-bool site_is_quiet(const Site *site)
+uint64_t site_quiet_kinds(const Site *site)
 {
-    return (int64_t)AO_load(&site->quiet_calls) >= QUIET_ENOUGH;
+    return AO_load(&site->reads_much) ? AO_load(&site->quiet_now) & AO_load(&site->quiet_before)
+                                      : 0;
 }
 
-static void count_quiet_call(const spmt_child *child)
+/* A site forgets old writes, such as those of the program's warm-up, but more slowly after each
+ * lost bet. */
+static void learn_quiet_kinds(const spmt_child *child)
 {
-    volatile AO_t *const counter = &child->site->quiet_calls;
-    const int64_t calls = (int64_t)AO_load(counter);
-    if (child_has_lost_its_bet(child))
-        AO_store(counter, (AO_t)LOST_BET);
-    else if (child->is_watching && !parent_has_been_quiet(child))
-        AO_store(counter, (AO_t)lesser(calls, 0));
-    else if (child->is_watching && buffer_count(child->buffer) > LINES_WORTH_A_BET)
-        AO_store(counter, (AO_t)calls + 1);
+    Site *const site = child->site;
+    const AO_t doublings = AO_load(&site->span_doublings);
+    if (buffer_count(child->buffer) > LINES_WORTH_A_BET)
+        AO_store(&site->reads_much, true);
+    if (child_has_lost_its_bet(child) && doublings < MOST_SPAN_DOUBLINGS)
+        AO_store(&site->span_doublings, doublings + 3);
+    if (AO_load(&site->joins_in_span) >> doublings) {
+        AO_store(&site->quiet_before, AO_load(&site->quiet_now));
+        AO_store(&site->joins_in_span, 0);
+    }
+    const AO_t joins = AO_load(&site->joins_in_span);
+    AO_store(&site->quiet_now,
+             quiet_kinds(child) & (joins ? AO_load(&site->quiet_now) : UINT64_MAX));
+    AO_store(&site->joins_in_span, joins + 1);
 }
 
 unsigned site_priority(const Site *site)
@@ -67,7 +74,9 @@ static int64_t hop_level(const Site *site, size_t point)
 unsigned site_hops(const Site *site, size_t point)
 {
     const int64_t level = hop_level(site, point);
-    return (unsigned)(((OCTAVE + level % OCTAVE) << level / OCTAVE) / OCTAVE - 1);
+    const int64_t hops = ((OCTAVE + level % OCTAVE) << level / OCTAVE) / OCTAVE - 1;
+    const int64_t calls_left = (int64_t)AO_load(&site->calls_left);
+    return (unsigned)(calls_left ? lesser(hops, (calls_left - 1) / 2) : hops);
 }
 
 /* Longer children spread the cost of a join, but meet more conflicts and overshoot the loop's end.
@@ -78,7 +87,8 @@ static int64_t hop_change(const spmt_child *child, spmt_fate fate, int64_t cost)
     if (child->stop == SPMT_GO_ON)
         return child->has_hops ? 0 : 2 * OCTAVE;
     if (child_is_scouting(child))
-        return child->stop == SPMT_STOP_ASKED ? -OCTAVE / 4 : -OCTAVE;
+        return child->stop == SPMT_STOP_ASKED || site_is_proven(child->site) ? -OCTAVE / 4
+                                                                             : -OCTAVE;
     if (fate != SPMT_COMMITTED)
         return -OCTAVE * 5 / 8;
     if (child->stop != SPMT_STOP_ASKED)
@@ -92,6 +102,10 @@ static void adjust_hops(const spmt_child *child, spmt_fate fate, int64_t cost)
 {
     const size_t point = spmt_stack_fork_point(child->task.stack);
     const int64_t level = hop_level(child->site, point) + hop_change(child, fate, cost);
+    const bool has_overshot =
+        child_is_scouting(child) && child->stop != SPMT_STOP_ASKED && child->stop != SPMT_GO_ON;
+    AO_store(&child->site->calls_left,
+             has_overshot ? 1 + child->hops.planned - child->hops.to_make : 0);
     AO_store(&child->site->loop_point, point);
     AO_store(&child->site->hop_level, (AO_t)lesser(greater(level, 0), MOST_OCTAVES * OCTAVE));
 }
@@ -111,12 +125,12 @@ static void settle_site(const spmt_child *child, int64_t net, int64_t waste, int
 {
     Site *const site = child->site;
     const int64_t credit = lesser(credit_of(site) + net, MOST_CREDIT);
-    const bool is_long = child_time(child) > 4 * TRIAL;
+    const bool is_long = waste > 4 * TRIAL;
     AO_store(&site->credit, (AO_t)greater(credit, 0));
     if (credit < 0) {
         const int64_t pause = back_off(is_long ? &site->long_losses : &site->strikes, waste);
         AO_store(&site->retry_at, (AO_t)(now + pause));
-        if (is_long)
+        if (child_time(child) > 4 * TRIAL)
             AO_store(&site->is_on_trial, true);
     } else if (net > 0) {
         volatile AO_t *const losses = is_long ? &site->long_losses : &site->strikes;
@@ -148,7 +162,8 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
     const int64_t net = (fate == SPMT_COMMITTED ? time * 5 / 8 : -time / 4) - cost;
     const int64_t waste = cost + 7 * lesser(cost, STALL) + time;
     const int64_t now = clock_now();
-    count_quiet_call(child);
+    if (child->bet.is_watching)
+        learn_quiet_kinds(child);
     adjust_hops(child, fate, fixed_cost);
     if (fate == SPMT_COMMITTED && parent->task.runtime->workers.count > 1)
         relay_learn(child);

@@ -23,8 +23,8 @@ static inline bool site_is_on_trial(const Site *site)
 /* Whether it has been paying of late. */
 bool site_is_proven(const Site *site);
 
-/* Whether its calls have been writing nothing, while their children read much. */
-bool site_is_quiet(const Site *site);
+/* The kinds of memory that its children should bet on. */
+uint64_t site_quiet_kinds(const Site *site);
 
 unsigned site_priority(const Site *site);
 

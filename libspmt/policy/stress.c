@@ -2,7 +2,6 @@
  * fixes the parent's dice, but not how far each child gets. */
 #include "libspmt/child.h"
 #include "libspmt/platform/clock.h"
-#include "libspmt/quiet.h"
 #include "libspmt/runtime.h"
 
 enum { ALWAYS = SPMT_ATTEND_ANYWHERE | SPMT_ATTEND_ON_ENTRY };
@@ -50,7 +49,7 @@ static spmt_child *fork_anywhere(Task *task, void *frame)
         child->buffer->limit = shrunk;
     AO_store(&child->context.attention, one_in(task, 2) ? ALWAYS : 0);
     if (task == &task->parent->task) {
-        quiet_watch(child, one_in(task, 4));
+        quiet_watch(child, one_in(task, 2) ? roll(task) | roll(task) : 0);
         hops_plan(child, one_in(task, 4) ? (unsigned)(roll(task) % 4) : 0);
     }
     fork_start(child, (unsigned)(roll(task) % PRIORITY_COUNT));

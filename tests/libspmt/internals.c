@@ -10,7 +10,7 @@
 
 #include "libspmt/child.h"
 #include "libspmt/platform/cores.h"
-#include "libspmt/quiet.h"
+#include "libspmt/runtime.h"
 #include "tests/libspmt/host.h"
 #include "tests/support/property.h"
 #include "tests/support/suite.h"
@@ -148,9 +148,12 @@ START_TEST(scout_that_finds_no_loop_is_dismissed)
 }
 END_TEST
 
+enum { CURSOR = 7, OTHER_KIND };
+
 static spmt_stop read_cursor(spmt_child *child, Frame **top)
 {
-    (*top)->slots[1] = load(child, &cursor);
+    ck_assert(spmt_may_read_directly(spmt_child_context(child), CURSOR));
+    (*top)->slots[1] = spmt_peek(&cursor, sizeof cursor);
     return SPMT_STOP_UNSAFE;
 }
 
@@ -158,9 +161,9 @@ static void bet_on_quiet(void)
 {
     cursor = 5;
     host_start((spmt_config){.policy = SPMT_AUTO, .host.reports_writes = true});
-    spmt_note_write(&P->context); /* One before the fork does not count. */
+    spmt_note_write(&P->context, CURSOR); /* One before the fork does not count. */
     spmt_child *const child = call_and_prepare(read_cursor);
-    quiet_watch(child, true);
+    quiet_watch(child, UINT64_MAX);
     fork_start(child, 0);
     wait_for(&P->finished, 1);
 }
@@ -168,16 +171,17 @@ static void bet_on_quiet(void)
 START_TEST(bet_on_a_quiet_call_commits)
 {
     bet_on_quiet();
+    spmt_note_write(&P->context, OTHER_KIND);
     ck_assert(leave(P, 0) && P->top->slots[1] == 5);
 }
 END_TEST
 
-START_TEST(bet_is_lost_by_any_write_even_across_a_later_fork)
+START_TEST(bet_is_lost_by_a_write_even_across_a_later_fork)
 {
     bet_on_quiet();
-    spmt_note_write(&P->context);
+    spmt_note_write(&P->context, CURSOR);
     spmt_child *const younger = call_and_prepare(do_nothing);
-    quiet_watch(younger, false);
+    quiet_watch(younger, 0);
     fork_start(younger, 0);
     leave(P, 0);
     ck_assert(!leave(P, 0));
@@ -187,6 +191,7 @@ END_TEST
 static spmt_stop write_cursor(spmt_child *child, Frame **top)
 {
     (void)top;
+    spmt_note_write(spmt_child_context(child), CURSOR);
     store(child, &cursor, 6);
     return SPMT_STOP_UNSAFE;
 }
@@ -264,7 +269,7 @@ Suite *test_suite(void)
               hops_to_another_frame_abort, what_a_scout_wrote_is_validated_and_never_committed,
               parent_that_leaves_the_loop_aborts_its_hopping_child,
               scout_that_finds_no_loop_is_dismissed, bet_on_a_quiet_call_commits,
-              bet_is_lost_by_any_write_even_across_a_later_fork,
+              bet_is_lost_by_a_write_even_across_a_later_fork,
               bet_is_lost_by_a_younger_siblings_commit,
               tightest_cgroup_quota_of_either_version_counts, affinity_mask_limits_the_cores));
 }

@@ -4,7 +4,8 @@
 #include <spmt/deferred.h>
 #include <string.h>
 
-#include "libspmt/quiet.h"
+#include "libspmt/child.h"
+#include "libspmt/runtime.h"
 #include "tests/libspmt/host.h"
 #include "tests/support/property.h"
 #include "tests/support/suite.h"
@@ -124,10 +125,17 @@ static void resume(Call *caller, uint64_t result)
     caller->pc++;
 }
 
+static unsigned kind_of(const void *address)
+{
+    return (unsigned)((const uint8_t *)address - real.memory) / sizeof(uint64_t);
+}
+
 static bool child_load(spmt_child *child, uint64_t *to, const void *address, size_t width)
 {
     uint64_t bits;
-    if (!spmt_buffer_load(spmt_child_buffer(child), address, width, false, &bits))
+    if (spmt_may_read_directly(spmt_child_context(child), kind_of(address)))
+        bits = spmt_peek(address, width);
+    else if (!spmt_buffer_load(spmt_child_buffer(child), address, width, false, &bits))
         return spmt_defer_load(child, to, address, width, false);
     *to = bits;
     spmt_undefer(child, to);
@@ -152,6 +160,7 @@ static bool child_step(spmt_child *child, Call *call)
     case LOAD:
         return child_load(child, a, &real.memory[pc->place], pc->width);
     case STORE:
+        spmt_note_write(spmt_child_context(child), kind_of(&real.memory[pc->place]));
         return is_known ? spmt_buffer_store(spmt_child_buffer(child), &real.memory[pc->place],
                                             pc->width, false, *b)
                         : spmt_defer_store(child, &real.memory[pc->place], pc->width, b);
@@ -255,7 +264,7 @@ static void fork_with_hops(spmt_parent *parent, Call *top)
                                   : NULL;
     if (child) {
         AO_store(&child->context.attention, choose(2) ? SPMT_ATTEND_ON_ENTRY : 0);
-        quiet_watch(child, choose(2));
+        quiet_watch(child, choose(2) ? UINT64_MAX : choose(1 << 16));
         hops_plan(child, choose(4));
         fork_start(child, 0);
     }
@@ -299,9 +308,9 @@ static uint64_t run_as_parent(uint64_t argument)
         } else if (code == AGAIN) {
             go_again(top);
         } else {
-            parent_step(top);
             if (code == STORE)
-                spmt_note_write(&context);
+                spmt_note_write(&context, kind_of(&real.memory[top->pc->place]));
+            parent_step(top);
         }
         if (spmt_poll_is_due(&context, code == CALL))
             parent_poll(parent, &context, top, code == CALL, &waits);

@@ -4,6 +4,8 @@
 #include <gc/gc.h>
 #include <string.h>
 
+#include "heap/heap.h"
+
 static Object *allocate_large(const Class *class, size_t bytes)
 {
     if (!class->component || !class->component->primitive)
@@ -25,6 +27,7 @@ static void fault_ahead(const void *block)
 Object *allocate_slowly(Allocator *allocator, Class *class, size_t bytes)
 {
     Object *object;
+    heap_make_room();
     if (bytes > ALLOCATOR_LARGEST) {
         object = allocate_large(class, bytes);
     } else {

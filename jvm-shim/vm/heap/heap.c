@@ -26,7 +26,8 @@ enum { DEFAULT_INITIAL_BYTES = 32 << 20, SMALL_HEAP_BYTES = 256 << 20, SMALL_HEA
 extern char __data_start[], _end[];
 
 static size_t max_heap_bytes;
-static size_t least_allowance; /* What may be allocated between collections. */
+static size_t least_allowance;  /* What may be allocated between collections. */
+static volatile AO_t shortfall; /* What that lacks of free memory. */
 static GC_push_other_roots_proc push_native_stacks;
 
 static void push_roots(void)
@@ -44,7 +45,18 @@ static void allow_for_survivors(void)
 {
     const size_t wanted = SMALL_HEAP_GROWTH * (GC_get_heap_size() - GC_get_free_bytes());
     const size_t most = MIN(max_heap_bytes / 4, SMALL_HEAP_BYTES);
-    GC_set_min_bytes_allocd(MAX(least_allowance, MIN(wanted, most)));
+    const size_t allowance = MAX(least_allowance, MIN(wanted, most));
+    GC_set_min_bytes_allocd(allowance);
+    AO_store(&shortfall, allowance - MIN(allowance, GC_get_free_bytes()));
+}
+
+/* The collector would get there in small sections, whose ends get no huge pages, and whose faults
+ * would hold up every thread that allocates. */
+void heap_make_room(void)
+{
+    const AO_t bytes = AO_load(&shortfall);
+    if (bytes && AO_compare_and_swap(&shortfall, bytes, 0))
+        GC_expand_hp(bytes);
 }
 
 static void follow_collection(GC_EventType event)

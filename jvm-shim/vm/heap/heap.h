@@ -10,6 +10,9 @@ void heap_start(size_t initial_bytes, size_t max_bytes);
 
 size_t heap_max_bytes(void);
 
+/* Grows the heap to last until the next collection, if the last one found it short. */
+void heap_make_room(void);
+
 /* No constructor is run. */
 Object *new_object(Thread *thread, Class *class);
 /* `class` is the array's. It throws NegativeArraySizeException too. */

@@ -5,6 +5,7 @@
 #ifndef VM_INTERPRETER_CODE_H
 #define VM_INTERPRETER_CODE_H
 
+#include <spmt/context.h>
 #include <spmt/jvm_operations.h>
 #include <spmt/jvm_types.h>
 
@@ -74,14 +75,28 @@ typedef enum Op {
 enum { TO_CONSTANT_FORM = OP_IADD_K - OP_IADD };
 
 typedef enum Access {
-    ACCESS_GET,        /* a = b.offset */
-    ACCESS_PUT,        /* b.offset = a; c says that the field is final */
+    ACCESS_GET,        /* a = b.offset; in these four, c has the field's traits */
+    ACCESS_PUT,        /* b.offset = a */
     ACCESS_GET_STATIC, /* a = *address */
     ACCESS_PUT_STATIC, /* *address = a */
     ACCESS_LOAD,       /* a = b[c] */
     ACCESS_STORE,      /* b[c] = a */
     ACCESS_COUNT
 } Access;
+
+/* Speculation sorts the heap into kinds: one for each type of array, one for volatile fields, and
+ * the rest by field. The traits of an access are its kind, and whether it is to a final field. */
+enum { FIELD_KINDS = SPMT_KINDS - 8, VOLATILE_KIND = SPMT_KINDS - 1, TRAIT_FINAL = 0x100 };
+
+static inline unsigned array_kind(spmt_jvm_type type)
+{
+    return FIELD_KINDS + type;
+}
+
+static inline unsigned traits_kind(unsigned traits)
+{
+    return traits % TRAIT_FINAL;
+}
 
 static inline Op access_op(Access access, spmt_jvm_type type)
 {

@@ -19,9 +19,9 @@ HOOK const char *return_mark(Runner *runner);
 /* Each of these may refuse, which makes the instruction a slow path. `object` is NULL for a static
  * field. */
 HOOK bool heap_load(Runner *runner, const Object *object, const void *address, spmt_jvm_type type,
-                    uint64_t *bits);
+                    unsigned traits, uint64_t *bits);
 HOOK bool heap_store(Runner *runner, const Object *object, void *address, spmt_jvm_type type,
-                     bool is_final, uint64_t bits);
+                     unsigned traits, uint64_t bits);
 HOOK bool may_use_volatile(Runner *runner, const Object *object, bool is_store);
 HOOK bool enter_monitor(Runner *runner, Object *object);
 HOOK bool exit_monitor(Runner *runner, Object *object);
@@ -128,13 +128,13 @@ static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths
     name: { OPERANDS(left, right, C.bits); if (meaning) JUMP(pc->jump); NEXT(); }                 \
     name##_K: { OPERANDS(left, right, (uint64_t)pc->small); if (meaning) JUMP(pc->jump); NEXT(); }
 
-#define GET(object, address, type)                                                                \
+#define GET(object, address, type, traits)                                                        \
     uint64_t bits;                                                                                \
-    REQUIRE(heap_load(runner, object, address, type, &bits), EXIT_REFUSED);                       \
+    REQUIRE(heap_load(runner, object, address, type, traits, &bits), EXIT_REFUSED);               \
     A.bits = spmt_jvm_widen(type, bits)
 
-#define PUT(object, address, type, is_final)                                                      \
-    REQUIRE(heap_store(runner, object, address, type, is_final, A.bits), EXIT_REFUSED)
+#define PUT(object, address, type, traits)                                                        \
+    REQUIRE(heap_store(runner, object, address, type, traits, A.bits), EXIT_REFUSED)
 
 #define FIELD_OF_B()                                                                              \
     Object *const object = B.l;                                                                   \
@@ -149,29 +149,33 @@ static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths
     void *const element = ARRAY_ELEMENTS(type, array) + index
 
 #define ACCESSES(name, type, is_reference)                                                        \
-    GET_##name: { FIELD_OF_B(); GET(object, field, SPMT_JVM_##name); NEXT(); }                        \
+    GET_##name: { FIELD_OF_B(); GET(object, field, SPMT_JVM_##name, pc->c); NEXT(); }             \
     PUT_##name: { FIELD_OF_B(); PUT(object, field, SPMT_JVM_##name, pc->c); NEXT(); }                 \
-    GET_STATIC_##name: { GET(NULL, pc->address, SPMT_JVM_##name); NEXT(); }                           \
-    PUT_STATIC_##name: { PUT(NULL, pc->address, SPMT_JVM_##name, false); NEXT(); }                    \
-    LOAD_##name: { ELEMENT_OF_B(type); GET(array, element, SPMT_JVM_##name); NEXT(); }                \
+    GET_STATIC_##name: { GET(NULL, pc->address, SPMT_JVM_##name, pc->c); NEXT(); }                \
+    PUT_STATIC_##name: { PUT(NULL, pc->address, SPMT_JVM_##name, pc->c); NEXT(); }                \
+    LOAD_##name: {                                                                                \
+        ELEMENT_OF_B(type);                                                                       \
+        GET(array, element, SPMT_JVM_##name, array_kind(SPMT_JVM_##name));                        \
+        NEXT();                                                                                   \
+    }                                                                                             \
     STORE_##name: {                                                                               \
         ELEMENT_OF_B(type);                                                                       \
         if (is_reference)                                                                         \
             REQUIRE(!A.l || is_instance(A.l, array->class->component), EXIT_ARRAY_STORE);         \
-        PUT(array, element, SPMT_JVM_##name, false);                                                  \
+        PUT(array, element, SPMT_JVM_##name, array_kind(SPMT_JVM_##name));                        \
         NEXT();                                                                                   \
     }
 
 #define GET_IN_ORDER(object, address)                                                             \
     REQUIRE(may_use_volatile(runner, object, false), EXIT_VOLATILE);                              \
-    GET(object, address, (spmt_jvm_type)pc->c);                                                            \
+    GET(object, address, (spmt_jvm_type)pc->c, VOLATILE_KIND);                                    \
     AO_nop_read();                                                                                \
     NEXT()
 
 #define PUT_IN_ORDER(object, address)                                                             \
     REQUIRE(may_use_volatile(runner, object, true), EXIT_VOLATILE);                               \
     AO_nop_write();                                                                               \
-    PUT(object, address, (spmt_jvm_type)pc->c, false);                                                     \
+    PUT(object, address, (spmt_jvm_type)pc->c, VOLATILE_KIND);                                    \
     AO_nop_full();                                                                                \
     NEXT()
 

@@ -28,6 +28,16 @@ static bool link_constant(Link *link)
     return true;
 }
 
+/* The fields of one class differ in kind, as far as there are kinds. */
+static uint16_t traits_of(const Field *field)
+{
+    size_t hash = 0;
+    for (const char *letter = field->class->name; *letter; letter++)
+        hash = 31 * hash + (unsigned char)*letter;
+    const size_t kind = (hash + (size_t)(field - field->class->fields)) % FIELD_KINDS;
+    return (uint16_t)(kind | (field->access & ACC_FINAL ? TRAIT_FINAL : 0));
+}
+
 static bool link_field(Link *link)
 {
     static const struct {
@@ -52,7 +62,7 @@ static bool link_field(Link *link)
     const spmt_jvm_type type = spmt_jvm_type_of(field->descriptor[0]);
     const size_t form = link->opcode - (size_t)JVM_OPC_getstatic;
     const bool is_volatile = field->access & ACC_VOLATILE;
-    link->instruction->c = is_volatile ? (uint16_t)type : field->access & ACC_FINAL;
+    link->instruction->c = is_volatile ? (uint16_t)type : traits_of(field);
     link->op = is_volatile ? forms[form].in_order : access_op(forms[form].plain, type);
     return true;
 }

@@ -34,18 +34,18 @@ HOOK const char *return_mark(Thread *runner)
 }
 
 HOOK bool heap_load(Thread *runner, const Object *object, const void *address, spmt_jvm_type type,
-                    uint64_t *bits)
+                    unsigned traits, uint64_t *bits)
 {
-    (void)runner, (void)object;
+    (void)runner, (void)object, (void)traits;
     *bits = spmt_peek(address, spmt_jvm_width(type));
     return true;
 }
 
 HOOK bool heap_store(Thread *runner, const Object *object, void *address, spmt_jvm_type type,
-                     bool is_final, uint64_t bits)
+                     unsigned traits, uint64_t bits)
 {
-    (void)object, (void)is_final;
-    spmt_note_write(&runner->machine.context);
+    (void)object;
+    spmt_note_write(&runner->machine.context, traits_kind(traits));
     spmt_poke(address, spmt_jvm_width(type), bits);
     return true;
 }
@@ -53,7 +53,8 @@ HOOK bool heap_store(Thread *runner, const Object *object, void *address, spmt_j
 HOOK bool may_use_volatile(Thread *runner, const Object *object, bool is_store)
 {
     (void)object, (void)is_store;
-    spmt_note_write(&runner->machine.context);
+    if (runner->machine.parent)
+        speculation_note_slow_path(runner, EXIT_VOLATILE);
     return true;
 }
 
@@ -111,8 +112,8 @@ static void interpret(Thread *thread)
     for (;;) {
         const Exit why = run(thread, op, 0);
         Frame *const frame = machine->frame;
-        if (why > EXIT_RETURN)
-            spmt_note_write(&machine->context); /* For all that we know. */
+        if (why > EXIT_RETURN && machine->parent)
+            speculation_note_slow_path(thread, why);
         switch (why) {
         case EXIT_LEAVE:
             return;

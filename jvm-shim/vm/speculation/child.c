@@ -12,7 +12,7 @@ typedef Child Runner;
 
 HOOK spmt_frames *runner_frames(Child *runner)
 {
-    return &runner->shim->context->frames;
+    return &runner->context->frames;
 }
 
 HOOK Frame **runner_frame(Child *runner)
@@ -22,7 +22,7 @@ HOOK Frame **runner_frame(Child *runner)
 
 HOOK bool poll_is_due(Child *runner, bool is_on_entry)
 {
-    return spmt_child_poll_is_due(runner->shim->context, is_on_entry);
+    return spmt_child_poll_is_due(runner->context, is_on_entry);
 }
 
 HOOK const char *return_mark(Child *runner)
@@ -31,16 +31,23 @@ HOOK const char *return_mark(Child *runner)
 }
 
 HOOK bool heap_load(Child *runner, const Object *object, const void *address, spmt_jvm_type type,
-                    uint64_t *bits)
+                    unsigned traits, uint64_t *bits)
 {
-    return spmt_jvm_load(runner->shim, owner_of(object), address, type, bits);
+    if (spmt_jvm_is_private(runner->shim, owner_of(object)) ||
+        LIKELY(spmt_may_read_directly(runner->context, traits_kind(traits)))) {
+        *bits = spmt_peek(address, spmt_jvm_width(type));
+        return true;
+    }
+    return spmt_jvm_load(runner->shim, NULL, address, type, bits);
 }
 
 HOOK bool heap_store(Child *runner, const Object *object, void *address, spmt_jvm_type type,
-                     bool is_final, uint64_t bits)
+                     unsigned traits, uint64_t bits)
 {
-    if (is_final)
+    if (traits & TRAIT_FINAL)
         spmt_jvm_note_final_store(runner->shim);
+    if (!spmt_jvm_is_private(runner->shim, owner_of(object)))
+        spmt_note_write(runner->context, traits_kind(traits));
     return spmt_jvm_store(runner->shim, owner_of(object), address, type, bits);
 }
 
@@ -165,7 +172,7 @@ static spmt_stop advance(Child *child)
 spmt_stop run_child(spmt_jvm_child *shim, void **frame, void *worker, void *context)
 {
     (void)context;
-    Child child = {shim, *frame, NULL, worker, spmt_child_thread(shim->task)};
+    Child child = {shim, shim->context, *frame, NULL, worker, spmt_child_thread(shim->task)};
     Call *const call = child.frame->pc->call;
     if (!child_take_result(&child))
         return SPMT_GO_ON;

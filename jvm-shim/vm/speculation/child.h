@@ -10,6 +10,7 @@
 
 typedef struct Child {
     spmt_jvm_child *shim;
+    spmt_context *context; /* The shim's, one load nearer. */
     Frame *frame;
     const char *mark; /* A return from a frame at or below this is a slow path. */
     Allocator *allocator;
@@ -75,6 +76,9 @@ bool child_fill_in_stack_trace(Child *child, Object *throwable);
 bool child_throw(Child *child);
 
 /* natives.c */
+
+/* For a parent or a child that is about to run the frame's native method. */
+void note_writes_of_native(spmt_context *context, const Frame *frame);
 
 /* Runs the top frame's native method, or returns false with no effect. */
 bool child_call_native(Child *child);

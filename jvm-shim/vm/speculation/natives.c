@@ -193,12 +193,37 @@ static void classify(const Method *method, Instruction *native)
     AO_short_store_release(&native->b, (unsigned short)(rule + 1));
 }
 
-static bool call(Child *child, Frame *frame, Slot *result)
+static spmt_jvm_native rule_of(const Frame *frame)
 {
     Instruction *const native = (Instruction *)(uintptr_t)frame->pc;
     if (!AO_short_load_acquire(&native->b))
         classify(frame->method, native);
-    const spmt_jvm_native rule = (spmt_jvm_native)(native->b - 1);
+    return (spmt_jvm_native)(native->b - 1);
+}
+
+void note_writes_of_native(spmt_context *context, const Frame *frame)
+{
+    const spmt_jvm_native rule = rule_of(frame);
+    const Object *const to = rule == SPMT_JVM_NATIVE_ARRAYCOPY ? frame->slots[2].l : NULL;
+    if (to && to->class->component)
+        spmt_note_write(context, array_kind(element_type(to->class)));
+    else if (rule == SPMT_JVM_NATIVE_UNSAFE_TO_RUN || rule == SPMT_JVM_NATIVE_STACK_TRACE ||
+             rule > SPMT_JVM_NATIVE_GET)
+        spmt_note_any_write(context);
+}
+
+static bool may_write_through_buffer(const Child *child, const Frame *frame, spmt_jvm_native rule)
+{
+    if (rule == SPMT_JVM_NATIVE_ARRAYCOPY)
+        return !spmt_jvm_is_private(child->shim, owner_of(frame->slots[2].l));
+    return rule == SPMT_JVM_NATIVE_PUT;
+}
+
+static bool call(Child *child, Frame *frame, Slot *result)
+{
+    const spmt_jvm_native rule = rule_of(frame);
+    if (may_write_through_buffer(child, frame, rule))
+        note_writes_of_native(child->shim->context, frame);
     switch (rule) {
     case SPMT_JVM_NATIVE_UNSAFE_TO_RUN:
         return false;
@@ -211,7 +236,10 @@ static bool call(Child *child, Frame *frame, Slot *result)
     case SPMT_JVM_NATIVE_ARRAYCOPY:
         return copy_array(child, frame->slots);
     case SPMT_JVM_NATIVE_CLONE:
-        return (result->l = clone_object(child, frame->slots[0].l)) != NULL;
+        result->l = clone_object(child, frame->slots[0].l);
+        if (result->l && !spmt_jvm_is_private(child->shim, &result->l->owner))
+            spmt_note_any_write(child->shim->context); /* Private objects are switched off. */
+        return result->l != NULL;
     case SPMT_JVM_NATIVE_NEW_ARRAY:
         return (result->l = new_array_of(child, frame->slots[0].l, frame->slots[1].i)) != NULL;
     case SPMT_JVM_NATIVE_CURRENT_THREAD:
@@ -232,7 +260,7 @@ static bool call(Child *child, Frame *frame, Slot *result)
     case SPMT_JVM_NATIVE_ADLER32:
         return add_to_checksum(child, adler32, frame, result);
     default:
-        return access_unsafely(child, rule, (spmt_jvm_type)native->c, frame->slots, result);
+        return access_unsafely(child, rule, (spmt_jvm_type)frame->pc->c, frame->slots, result);
     }
 }
 

@@ -3,7 +3,7 @@
 
 #include <gc/gc.h>
 
-#include "interpreter/code.h"
+#include "speculation/child.h"
 #include "speculation/options.h"
 #include "threads/thread.h"
 
@@ -35,6 +35,15 @@ void speculation_return(Thread *thread)
 void speculation_unwind(Thread *thread)
 {
     spmt_unwind(thread->machine.parent, thread->machine.frame);
+}
+
+void speculation_note_slow_path(Thread *thread, Exit why)
+{
+    spmt_context *const context = &thread->machine.context;
+    if (why == EXIT_NATIVE)
+        note_writes_of_native(context, thread->machine.frame);
+    else
+        spmt_note_any_write(context);
 }
 
 bool speculation_give_back_memory(Thread *thread)

@@ -3,6 +3,7 @@
 #ifndef VM_SPECULATION_PARENT_H
 #define VM_SPECULATION_PARENT_H
 
+#include "interpreter/exit.h"
 #include "value.h"
 
 /* The runtime wants attention, and may fork. */
@@ -14,6 +15,9 @@ void speculation_return(Thread *thread);
 
 /* An exception is about to pop the top frame, whose caller has a child. */
 void speculation_unwind(Thread *thread);
+
+/* The thread, a parent, is about to do something that may write to the heap or synchronise. */
+void speculation_note_slow_path(Thread *thread, Exit why);
 
 /* Aborts the thread's children, so that what they allocated can be collected. False if it had
  * none. */

@@ -142,8 +142,10 @@ static bool defer_store(const Operands *in, Op op)
     if (!address || (op == OP_STORE_REFERENCE &&
                      !defer_on_object(in, REQUIRE_CLASS, NULL, in->a, object->class->component)))
         return false;
-    if (access_of(op) == ACCESS_PUT && in->pc->c)
+    const unsigned traits = access_of(op) == ACCESS_STORE ? array_kind(type_of(op)) : in->pc->c;
+    if (traits & TRAIT_FINAL)
         spmt_jvm_note_final_store(in->shim);
+    spmt_note_write(in->shim->context, traits_kind(traits));
     return spmt_jvm_defer_store(in->shim, object ? &object->owner : NULL, address, type_of(op),
                                 in->a);
 }

@@ -34,7 +34,6 @@ typedef struct spmt_buffer {
     char *lines;
     uint32_t *index; /* Distances from `lines`. The line at 0 matches no address. */
     size_t index_mask;
-    bool skips_reads; /* A read makes no line. The runtime then validates by other means. */
 } spmt_buffer;
 
 /* Returns an empty buffer with room for that many lines. NULL if memory is short. */
@@ -45,9 +44,8 @@ SPMT_API void spmt_buffer_clear(spmt_buffer *buffer);
 
 /* Whether memory holds every value that was read. Nothing may be writing to it. */
 SPMT_API bool spmt_buffer_is_valid(const spmt_buffer *buffer);
-/* Writes to memory. Each aligned word that was written whole is stored whole. False if there was
- * nothing to write. */
-SPMT_API bool spmt_buffer_commit(const spmt_buffer *buffer);
+/* Writes to memory. Each aligned word that was written whole is stored whole. */
+SPMT_API void spmt_buffer_commit(const spmt_buffer *buffer);
 
 enum {
     SPMT_COPY_FROM_PRIVATE = 1, /* The source is the child's own memory, and is read directly. */
@@ -61,35 +59,30 @@ SPMT_API bool spmt_buffer_copy(spmt_buffer *buffer, void *to, const void *from, 
                                unsigned flags);
 
 /* The slow paths of the inline functions. */
-SPMT_API spmt_line *spmt_buffer_find_line(spmt_buffer *buffer, const void *address, bool is_read);
+SPMT_API spmt_line *spmt_buffer_find_line(spmt_buffer *buffer, const void *address);
 SPMT_API bool spmt_buffer_fill(spmt_buffer *buffer, spmt_line *line, const void *address,
                                size_t width, bool is_reference);
 SPMT_API void spmt_buffer_save(spmt_buffer *buffer, spmt_line *line, uint64_t mask);
 
 #define SPMT_BUFFER_INLINE static inline __attribute__((always_inline))
 
-/* NULL if the buffer is full, or skips this read. */
-SPMT_BUFFER_INLINE spmt_line *spmt_buffer_line(spmt_buffer *buffer, const void *address,
-                                               bool is_read)
+/* NULL if the buffer is full. */
+SPMT_BUFFER_INLINE spmt_line *spmt_buffer_line(spmt_buffer *buffer, const void *address)
 {
     const size_t slot = (uintptr_t)address / SPMT_LINE_BYTES & buffer->index_mask;
     spmt_line *const line = (spmt_line *)(void *)(buffer->lines + buffer->index[slot]);
     if (__builtin_expect(((uintptr_t)address ^ line->address) < SPMT_LINE_BYTES, 1))
         return line;
-    if (is_read && buffer->skips_reads && !buffer->index[slot])
-        return NULL;
-    return spmt_buffer_find_line(buffer, address, is_read);
+    return spmt_buffer_find_line(buffer, address);
 }
 
 /* False if the buffer is full, or if the value is deferred (see <spmt/deferred.h>). */
 SPMT_BUFFER_INLINE bool spmt_buffer_load(spmt_buffer *buffer, const void *address, size_t width,
                                          bool is_reference, uint64_t *bits)
 {
-    spmt_line *const line = spmt_buffer_line(buffer, address, true);
-    if (!line) {
-        *bits = spmt_peek(address, width);
-        return buffer->skips_reads;
-    }
+    spmt_line *const line = spmt_buffer_line(buffer, address);
+    if (__builtin_expect(!line, 0))
+        return false;
     const size_t offset = (uintptr_t)address % SPMT_LINE_BYTES;
     const uint64_t mask = ((UINT64_C(1) << width) - 1) << offset;
     void *const view = (char *)line->data + offset;
@@ -113,7 +106,7 @@ SPMT_BUFFER_INLINE bool spmt_buffer_load(spmt_buffer *buffer, const void *addres
 SPMT_BUFFER_INLINE bool spmt_buffer_store(spmt_buffer *buffer, void *address, size_t width,
                                           bool is_reference, uint64_t bits)
 {
-    spmt_line *const line = spmt_buffer_line(buffer, address, false);
+    spmt_line *const line = spmt_buffer_line(buffer, address);
     if (__builtin_expect(!line, 0))
         return false;
     const size_t offset = (uintptr_t)address % SPMT_LINE_BYTES;

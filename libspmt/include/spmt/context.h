@@ -9,11 +9,14 @@
 
 enum { SPMT_ATTEND_ANYWHERE = 1, SPMT_ATTEND_ON_ENTRY = 2 };
 
+enum { SPMT_KINDS = 64, SPMT_KIND_WRITTEN = 1, SPMT_KIND_QUIET = 2 };
+
 typedef struct spmt_context {
     spmt_frames frames;
-    volatile AO_t attention;   /* These two are the runtime's, */
-    long fuel;                 /* though a child that seldom polls may lower this. */
-    volatile AO_t has_written; /* See spmt_note_write(). */
+    volatile AO_t attention; /* These two are the runtime's, */
+    long fuel;               /* though a child that seldom polls may lower this. */
+    volatile unsigned char kinds[SPMT_KINDS],
+        kinds_read[SPMT_KINDS]; /* For the last three functions. */
 } spmt_context;
 
 /* A parent's safepoint poll. Test it on entering a call, and on each turn of a loop. */
@@ -30,11 +33,31 @@ static inline bool spmt_child_poll_is_due(spmt_context *context, bool is_on_entr
     return --context->fuel < 0 || spmt_poll_is_due(context, is_on_entry);
 }
 
-/* For a host that `reports_writes`. A parent calls it, before its next poll or join, whenever it
- * has written memory that a child might read, or has synchronised with another thread. */
-static inline void spmt_note_write(spmt_context *context)
+/* The rest is for a host that `reports_writes`. It sorts shared memory into kinds, numbered below
+ * SPMT_KINDS, in any way that keeps each byte of a live object in one kind: by field, say. */
+
+/* A parent calls this whenever it writes that kind, before its next poll or join. A child calls it
+ * for each store through its buffer, and each that it defers. */
+static inline void spmt_note_write(spmt_context *context, unsigned kind)
 {
-    AO_store(&context->has_written, true);
+    AO_char_store(&context->kinds[kind], SPMT_KIND_WRITTEN);
+}
+
+/* For a write of unknown kind, and for a parent that has synchronised with another thread. */
+static inline void spmt_note_any_write(spmt_context *context)
+{
+    for (unsigned kind = 0; kind < SPMT_KINDS; kind++)
+        spmt_note_write(context, kind);
+}
+
+/* If this is true, a child may make one load of that kind with spmt_peek(), and not through its
+ * buffer. Should it be doomed, the value may differ from one time to the next. */
+static inline bool spmt_may_read_directly(spmt_context *context, unsigned kind)
+{
+    if (AO_char_load(&context->kinds[kind]) != SPMT_KIND_QUIET)
+        return false;
+    AO_char_store(&context->kinds_read[kind], true);
+    return true;
 }
 
 #endif

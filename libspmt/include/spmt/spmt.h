@@ -84,8 +84,8 @@ typedef struct spmt_host {
                       void *context);
     void (*name_address)(const void *address, char *name, size_t size, void *context);
 
-    /* Parents call spmt_note_write(). The child of a call that only reads then needs no log of its
-     * own reads, and may find that one changes from one time to the next. */
+    /* Parents and children call spmt_note_write(). A child then needs no log for the kinds of
+     * memory that its parent's call leaves alone. */
     bool reports_writes;
 
     /* The next three are optional, and for a host whose children run machine code. */
