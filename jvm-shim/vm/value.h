@@ -25,6 +25,8 @@ typedef union Slot {
     Object *l;
 } Slot;
 
+_Static_assert(sizeof(Object *) == sizeof(Slot), "spmt-java needs a 64-bit machine");
+
 #define NO_VALUE ((Slot){.bits = 0})
 
 static inline Slot slot_int(int32_t value)

@@ -43,7 +43,7 @@ transcript() {
     transcript_file=$1
     shift
     [ -z "$products" ] || rm -rf "$products"
-    timeout -k 5 120 "$@" <"$input" >"$scratch/output" 2>"$transcript_file.errors"
+    timeout -k 5 300 "$@" <"$input" >"$scratch/output" 2>"$transcript_file.errors"
     transcript_status=$?
     {
         cat "$scratch/output"

@@ -20,7 +20,7 @@ same_as_java Jni "-Djava.library.path=$scratch" -cp "$classes" Jni
 
 input=$scratch/input
 echo "1 2.5 word" >"$input"
-same_as_java Library -cp "$classes" Library
+same_as_java Library -Dname=value -cp "$classes" Library
 
 expected_status=1
 same_as_java Exceptions -cp "$classes" Exceptions
@@ -28,6 +28,7 @@ same_as_java Exceptions -cp "$classes" Exceptions
 expected_status=0
 modes=off
 same_as_java "Handles with the JDK's assertions" -esa -cp "$classes" Handles
+same_as_java "a collection among thousands of threads" -Xss256k -cp "$classes" Threads crowd
 compile -g "$programs/Nulls.java"
 same_as_java "Nulls with the names of locals" -cp "$classes" Nulls
 

@@ -21,6 +21,7 @@
 #include "jdk/natives.h"
 #include "threads/call.h"
 #include "threads/exception.h"
+#include "threads/monitor.h"
 #include "threads/thread.h"
 
 enum { MAX_DIMENSIONS = 255 };
@@ -284,12 +285,21 @@ static bool defers_to_boot(const Object *loader, const char *name)
            boot_module_of(name);
 }
 
+/* A loader that has not declared itself parallel capable relies on the VM to lock it. */
 static Class *ask_loader(Thread *thread, Object *loader, const char *name)
 {
+    const bool needs_lock = !FIELD(Object *, loader, "parallelLockMap");
     Object *const dotted = string_new(thread, symbol_replacing(name, '/', '.'));
-    const Object *const mirror =
-        call_virtual(thread, loader, "loadClass", "(Ljava/lang/String;)Ljava/lang/Class;", dotted)
-            .l;
+    if (needs_lock)
+        monitor_enter(thread, loader);
+    const Class *const meanwhile = symbol_lookup(name, MEANS_CLASS, loader);
+    const Object *const mirror = meanwhile
+                                     ? meanwhile->mirror
+                                     : call_virtual(thread, loader, "loadClass",
+                                                    "(Ljava/lang/String;)Ljava/lang/Class;", dotted)
+                                           .l;
+    if (needs_lock)
+        monitor_exit(thread, loader);
     if (thread->exception || !mirror || mirror_class(mirror)->name != name)
         return NULL;
     return symbol_bind(name, MEANS_CLASS, permanent_keep(loader), mirror_class(mirror));

@@ -35,6 +35,8 @@ static inline size_t array_bytes(const Class *class, int32_t length)
 /* `length` is not negative. */
 static inline Object *allocate_array(Allocator *allocator, Class *class, int32_t length)
 {
+    if (UNLIKELY(length > LONGEST_ARRAY))
+        return NULL;
     Array *const array = (Array *)allocate(allocator, class, array_bytes(class, length));
     if (array)
         array->length = length;

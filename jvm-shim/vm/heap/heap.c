@@ -162,8 +162,11 @@ Object *new_object(Thread *thread, Class *class)
 
 Object *new_array(Thread *thread, Class *class, int32_t length)
 {
-    if (length < 0) {
-        throw_new(thread, "java/lang/NegativeArraySizeException", "%d", length);
+    if (length < 0 || length > LONGEST_ARRAY) {
+        if (thread && length < 0)
+            throw_new(thread, "java/lang/NegativeArraySizeException", "%d", length);
+        else if (thread)
+            throw_array_too_long(thread);
         return NULL;
     }
     Array *const array = (Array *)allocate_for(thread, class, array_bytes(class, length));

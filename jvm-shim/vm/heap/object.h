@@ -11,6 +11,9 @@ struct Object {
     uint32_t lock;  /* 0 when unlocked; see threads/monitor.h. */
 };
 
+/* As in HotSpot, whose error for a longer array programs can see. */
+enum { LONGEST_ARRAY = INT32_MAX - 2 };
+
 typedef struct Array {
     Object object;
     int32_t length;

@@ -138,7 +138,9 @@ static void interpret(Thread *thread)
             monitor(thread, frame);
             break;
         case EXIT_NO_MEMORY:
-            if (!speculation_give_back_memory(thread))
+            if (frame->pc->op == OP_NEW_ARRAY && frame->slots[frame->pc->b].i > LONGEST_ARRAY)
+                throw_array_too_long(thread);
+            else if (!speculation_give_back_memory(thread))
                 throw_out_of_memory(thread);
             break;
         default:

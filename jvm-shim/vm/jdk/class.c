@@ -22,12 +22,11 @@ NATIVE(is_instance)
     return slot_int(arguments[1].l && class_is_subtype(arguments[1].l->class, SELF));
 }
 
-/* A child that passes null gets an answer of no meaning, so it must not. */
+/* A child never passes null. */
 NATIVE(is_assignable_from)
 {
-    if (!arguments[1].l && thread)
-        throw_null_pointer(thread);
-    return slot_int(arguments[1].l && class_is_subtype(CLASS_ARGUMENT(1), SELF));
+    return slot_int(require_object(thread, arguments[1].l) &&
+                    class_is_subtype(CLASS_ARGUMENT(1), SELF));
 }
 
 NATIVE(is_interface)

@@ -108,6 +108,9 @@ const NativeRow system_natives[] = {
     {"getRuntimeArguments", get_vm_arguments},
     {"getNanoTimeAdjustment", nano_time_adjustment},
 
+    {"sun/management/VMManagementImpl", NULL},
+    {"getVmArguments0", get_vm_arguments},
+
     {"java/lang/Runtime", NULL},
     {"freeMemory", free_memory},
     {"totalMemory", total_memory},

@@ -83,6 +83,11 @@ void throw_null_pointer(Thread *thread)
     throw_new(thread, "java/lang/NullPointerException", NULL);
 }
 
+void throw_array_too_long(Thread *thread)
+{
+    throw_new(thread, "java/lang/OutOfMemoryError", "Requested array size exceeds VM limit");
+}
+
 void throw_index_out_of_bounds(Thread *thread, int32_t index, int32_t length)
 {
     throw_new(thread, "java/lang/ArrayIndexOutOfBoundsException",

@@ -18,6 +18,7 @@ void throw_class_cast(Thread *thread, const Class *class, const Class *target);
 void throw_array_store(Thread *thread, const Class *class);
 void throw_not_implemented_by(Thread *thread, const Class *class, const Class *interface);
 void throw_out_of_memory(Thread *thread);
+void throw_array_too_long(Thread *thread);
 
 /* Throws a new exception with the class, the message and the cause of an earlier one. */
 void exception_repeat(Thread *thread, Object *earlier);

@@ -14,7 +14,7 @@ enum { UNKNOWN = UINT16_MAX, DETAIL = 5, TRACKED_LOCALS = 64 };
 
 /* Before an instruction. */
 typedef struct State {
-    uint64_t written; /* The locals that were stored to. */
+    uint64_t written; /* The locals that may have been stored to. */
     int depth;
     uint16_t sources[]; /* For each word of the operand stack, the bci that pushed it. */
 } State;
@@ -107,7 +107,7 @@ static void flow(Analysis *analysis, const State *state, uint32_t bci)
         if (known->sources[i] != state->sources[i])
             known->sources[i] = UNKNOWN;
     if (known)
-        known->written = state->written;
+        known->written |= state->written;
 }
 
 static void execute(const Method *method, uint32_t bci, State *state)

@@ -65,11 +65,13 @@ Thread *thread_of(const Object *object)
     return (Thread *)AO_load_acquire((AO_t *)peer_of(object));
 }
 
+/* Eagerly, since a range for each of thousands of threads would overflow the mark stack. */
 void threads_push_roots(void)
 {
     for (const Thread *thread = threads_first(); thread; thread = thread->next)
         if (AO_load(&thread->has_stack))
-            GC_push_all(thread->machine.context.frames.base, thread->machine.context.frames.top);
+            GC_push_all_eager(thread->machine.context.frames.base,
+                              thread->machine.context.frames.top);
 }
 
 static Thread *take_unused(void)

@@ -63,7 +63,8 @@ public class Library {
         Show.all(new String(child.getInputStream().readAllBytes()), child.waitFor(), System.getenv("LC_ALL"), Runtime.version().feature(),
             ManagementFactory.getRuntimeMXBean().getPid() == ProcessHandle.current().pid(), ManagementFactory.getRuntimeMXBean().getUptime() > 0,
             ManagementFactory.getThreadMXBean().getCurrentThreadCpuTime() > 0, ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed() > 0,
-            ManagementFactory.getGarbageCollectorMXBeans() != null, ManagementFactory.getOperatingSystemMXBean().getName());
+            ManagementFactory.getGarbageCollectorMXBeans() != null, ManagementFactory.getOperatingSystemMXBean().getName(),
+            ManagementFactory.getRuntimeMXBean().getInputArguments().contains("-Dname=value"));
         Pipe pipe = Pipe.open();
         try (Selector selector = Selector.open()) {
             pipe.source().configureBlocking(false).register(selector, SelectionKey.OP_READ);

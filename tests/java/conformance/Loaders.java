@@ -23,7 +23,7 @@ public class Loaders {
         }
 
         protected Class<?> findClass(String name) throws ClassNotFoundException {
-            System.out.println("finding " + name);
+            System.out.println("finding " + name + " " + Thread.holdsLock(this));
             if (name.equals(withheld)) throw new ClassNotFoundException(name);
             return define(name, bytesOf(name));
         }

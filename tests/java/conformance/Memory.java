@@ -88,6 +88,8 @@ public class Memory {
         Show.all(cache.stream().anyMatch(entry -> entry.get() == null));
         for (int i = 0; i < 100_000; i++) sink = (i + "an interned string must not be kept for good ".repeat(8)).intern();
         Show.value(() -> new long[100_000_000]);
+        Show.value(() -> new byte[Integer.MAX_VALUE]);
+        Show.value(() -> Arrays.copyOf(args, Integer.MAX_VALUE - 1, String[].class));
         fill(100_000);
         fill(100);
         churn();

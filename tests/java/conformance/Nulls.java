@@ -22,6 +22,12 @@ public class Nulls {
         for (int i = 0; i < 2; i++) table[i][which]++;
     }
 
+    static int assignedOnOneBranch(Nulls value, boolean assigns) {
+        if (assigns) value = shared;
+        else shared = null;
+        return value.index;
+    }
+
     public static void main(String[] args) {
         Nulls some = new Nulls(), ring = new Nulls();
         ring.next = ring;
@@ -30,6 +36,7 @@ public class Nulls {
             int which = i;
             Show.effect(() -> some.parameters(1, null, null, which));
         }
+        Show.value(() -> assignedOnOneBranch(null, false));
         Show.value(() -> shared.next);
         Show.value(() -> some.next.wide);
         Show.value(() -> some.many.length);

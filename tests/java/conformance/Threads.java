@@ -102,7 +102,17 @@ public class Threads {
         Show.all(counter);
     }
 
+    /** More threads than the collector's mark stack first has room for. */
+    static void crowd() throws Exception {
+        CountDownLatch never = new CountDownLatch(1);
+        for (int i = 0; i < 4200; i++) start(never::await);
+        System.gc();
+        System.out.println(Thread.activeCount());
+        Runtime.getRuntime().halt(0);
+    }
+
     public static void main(String[] args) throws Exception {
+        if (args.length > 0) crowd();
         monitors();
         states();
         pools();
