@@ -1,8 +1,8 @@
 #!/bin/sh
 # workload.sh BUILD_DIR [PART...]: the runtime under spmt-workload.
 #
-# The parts are costs, targets, sweep, agreement and scaling. The last two simulate with the costs
-# that the first measures, or without it, with the built-in ones.
+# The parts are costs, targets, sweep, agreement and scaling. The last simulates with the costs
+# measured before it, or alone, with the built-in ones.
 set -eu
 
 build=$1
@@ -31,16 +31,21 @@ part_costs() {
 
 part_targets() {
     echo "A loop at a grain of 100 us, 21 pairs (target: 1.85 on two cores)"
-    speedup loop --workers=1 --grain=100us --calls=2000 --pairs=21
+    for pin in no yes; do
+        result=$(speedup loop --workers=1 --grain=100us --calls=1000 --pairs=21 --pin=$pin)
+        echo "--pin=$pin $result"
+    done
 }
 
 part_sweep() {
-    echo "Sweep, 11 pairs for each point (target: break-even at 3 us or less)"
-    workload loop --workers=1 --sweep="$build/sweep.html"
+    echo "Sweep, 11 pairs for each point, pinned (target: break-even at 3 us or less)"
+    workload loop --workers=1 --pin=yes --sweep="$build/sweep.html"
     echo "The plot is in $build/sweep.html"
 }
 
+# On a virtual machine the costs change by the minute, so they are measured afresh.
 compare() {
+    part_costs >/dev/null
     real=$(speedup "$@" --workers=1 --pairs=11 --pin=yes)
     simulated=$(simulated_speedup "$@" --workers=1 --pairs=11)
     echo "$real $simulated" | awk -v name="$*" '{
