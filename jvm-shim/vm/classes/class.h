@@ -104,6 +104,7 @@ struct Class {
     bool is_hidden;  /* No loader knows it by name. */
     bool is_trusted; /* Generated code, which may use any member of any class. */
     bool has_finalizer;
+    bool has_peer; /* See OBJECT_PEER: its instances hold more than their fields. */
     uint16_t version;
     uint16_t interface_count, field_count, method_count, constant_count;
     uint32_t vtable_length;

@@ -74,7 +74,7 @@ static Object *clone_object(Child *child, Object *object)
     Class *const class = object->class;
     if (class->component)
         return clone_array(child, object);
-    if (!class_is_cloneable(class) || class->has_finalizer)
+    if (!class_is_cloneable(class) || class->has_finalizer || class->has_peer)
         return NULL;
     Object *const copy = child_allocate(child, class, class->instance_size);
     for (const Class *part = class; copy && part; part = part->super) {
