@@ -22,16 +22,27 @@ static bool is_hopeless(const spmt_child *child)
 void child_interrupt(spmt_child *child)
 {
     const spmt_host *const host = &child->task.runtime->config.host;
-    int64_t wait = FIRST_WAIT, deadline = clock_now() + wait;
+    const int64_t began = clock_now();
+    int64_t wait = FIRST_WAIT, deadline = began + wait;
+    bool must_end = false;
     for (unsigned turns = 0; AO_load_acquire(&child->state) == CHILD_RUNNING;) {
         wait_briefly(&turns);
         void *const worker = (void *)AO_load_acquire(&child->worker);
         if (worker && clock_now() >= deadline) {
-            host->interrupt(worker, wait > DOUBT && is_hopeless(child), host->context);
+            must_end = wait > DOUBT && is_hopeless(child);
+            host->interrupt(worker, must_end, host->context);
             wait = lesser(2 * wait, LONGEST_WAIT);
             deadline = clock_now() + wait;
         }
     }
+    /* A join that waits for work which the parent would have had to do has lost little by it. */
+    if (wait > 2 * DOUBT && !must_end && AO_load(&child->request) == REQUEST_STOP_AND_VALIDATE)
+        child->cost -= (clock_now() - began) / 2;
+}
+
+size_t spmt_child_lines(const spmt_child *child)
+{
+    return buffer_count(child->buffer) - 1;
 }
 
 void spmt_child_set_effects(spmt_child *child, void *effects)

@@ -48,7 +48,7 @@ static inline bool lines_match(const Buffer *buffer, size_t first, size_t end, b
     return buffer->host->guard(inspect_reads, &inspection, buffer->host->context);
 }
 
-/* Adds nothing to a byte of each page, atomically, since other threads may be using it. */
+/* Stores again, unchanged, one byte of each page: a byte that the commit is about to replace. */
 static bool inspect_stores(void *argument)
 {
     enum { SMALLEST_PAGE = 4096 };
@@ -59,7 +59,8 @@ static bool inspect_stores(void *argument)
         const uint64_t stored = line->written | line_deferred(buffer, line);
         if (stored && line->address / SMALLEST_PAGE != last_page) {
             last_page = line->address / SMALLEST_PAGE;
-            AO_char_fetch_and_add((unsigned char *)line->address + __builtin_ctzll(stored), 0);
+            char *const byte = (char *)line->address + __builtin_ctzll(stored);
+            spmt_poke(byte, 1, spmt_peek(byte, 1));
         }
     }
     return true;

@@ -2,6 +2,7 @@
 #include "libspmt/native/child.h"
 
 #include <limits.h>
+#include <sched.h>
 #include <spmt/simulation.h>
 #include <stdlib.h>
 
@@ -14,8 +15,9 @@
 enum {
     FUEL = 128,
     DEEPEST_STACK = 1 << 20,
-    BARRIERS_PER_REVIEW = 128 * FUEL,
-    BARRIER_PICOSECONDS = 2500, /* Roughly. It only decides what is worth keeping. */
+    BARRIERS_PER_REVIEW = 16 * FUEL,
+    BARRIER_NANOSECONDS = 3, /* These two are rough. They only decide what is worth keeping. */
+    LINE_NANOSECONDS = 60,
     FEW_ITERATIONS = 4,
     SHALLOW_FRAMES = 4,
 };
@@ -108,7 +110,8 @@ static void poll_for_heir(Worker *worker)
 
 static int64_t barrier_time(const Worker *worker)
 {
-    return worker->barriers * BARRIER_PICOSECONDS / 1000;
+    return worker->barriers * BARRIER_NANOSECONDS +
+           (int64_t)spmt_child_lines(worker->runner.child) * LINE_NANOSECONDS;
 }
 
 /* The parent finishes a suspended call in its twin, where the barriers are still calls. If they are
@@ -116,7 +119,7 @@ static int64_t barrier_time(const Worker *worker)
 static bool is_a_burden(const Worker *worker, int64_t time)
 {
     return process_policy() == SPMT_AUTO && worker->fiber->iterations < FEW_ITERATIONS &&
-           worker->barriers >= BARRIERS_PER_REVIEW && 3 * barrier_time(worker) > 2 * time;
+           worker->barriers >= BARRIERS_PER_REVIEW && 2 * barrier_time(worker) > time;
 }
 
 static bool is_due_for_review(Worker *worker)
@@ -237,10 +240,25 @@ static bool resume(void *fiber)
     return true;
 }
 
+/* A thread that is woken often starts on the core of its waker, and may be left there for
+ * milliseconds, in which the two only take turns. */
+static void leave_core(int core)
+{
+    cpu_set_t allowed, others;
+    if (core < 0 || sched_getcpu() != core || sched_getaffinity(0, sizeof allowed, &allowed) != 0)
+        return;
+    others = allowed;
+    CPU_CLR(core, &others);
+    if (CPU_COUNT(&others) && sched_setaffinity(0, sizeof others, &others) == 0)
+        sched_setaffinity(0, sizeof allowed, &allowed);
+}
+
 static bool prepare(Worker *worker, spmt_child *child, Frame *frame)
 {
     Runner *const runner = &worker->runner;
     const Parent *const parent = spmt_child_thread(child);
+    if (process_policy() == SPMT_AUTO)
+        leave_core((int)AO_load(&parent->core));
     Fiber *const fiber = fiber_get(parent->machine_stack_bytes, go_on);
     if (!fiber)
         return false;

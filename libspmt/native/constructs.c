@@ -93,9 +93,11 @@ spmt_slice spmt_loop_slice(size_t loop)
         parent_pop(parent, frame);
         return (spmt_slice){frame->to, frame->to};
     }
-    const spmt_slice slice = {frame->cursor, frame->next};
-    frame->cursor = frame->next;
-    return slice;
+    const long from = frame->cursor;
+    const bool is_last_step =
+        !frame->step || (unsigned long)frame->next - (unsigned long)from <= frame->step;
+    frame->cursor = is_last_step ? frame->next : end_of_run(from, frame->step);
+    return (spmt_slice){from, frame->cursor};
 }
 
 void spmt_loop_exit(size_t loop)

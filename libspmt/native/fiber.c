@@ -36,7 +36,7 @@ bool fibers_start(void)
 {
     if (!fibers)
         fibers = spmt_recycler_create(&(spmt_recycler_config){
-            .create = create, .destroy = destroy, .block_size = 2, .pool_limit = 64});
+            .create = create, .destroy = destroy, .block_size = 1, .pool_limit = 64});
     return fibers != NULL;
 }
 

@@ -16,7 +16,17 @@
 #define MOST_CREDIT (4000 * MICROSECOND)
 #define FORK_COST (1 * MICROSECOND)
 
-enum { MOST_GROWTH = 16, MOST_STRIKES = 7, ENOUGH_ITERATIONS = 16, MOST_RANDOM_LENGTH = 32 };
+enum {
+    MOST_GROWTH = 16,
+    STEPS = 32,
+    MOST_STRIKES = 4,
+    ENOUGH_ITERATIONS = 16,
+    MOST_RANDOM_LENGTH = 32
+};
+
+/* Rounds that are not held against a loop. A worker that has slept takes some to wake and to warm
+ * its caches, and a new one more, to touch its memory. */
+enum { GRACE = 2, FIRST_GRACE = 8 };
 
 static int64_t clamp(int64_t value, int64_t least, int64_t most)
 {
@@ -25,7 +35,7 @@ static int64_t clamp(int64_t value, int64_t least, int64_t most)
 
 void pace_reset(Pace *pace, spmt_function *body)
 {
-    *pace = (Pace){.body = body, .longest = 1, .target = FIRST_TARGET, .credit = FIRST_TARGET};
+    *pace = (Pace){.body = body, .longest = 1, .target = FIRST_TARGET, .grace = FIRST_GRACE};
 }
 
 static unsigned long iterations_in(const Pace *pace, int64_t time)
@@ -67,10 +77,22 @@ void pace_plan(Paces *paces, Frame *frame)
     /* The last of a loop is shared with the child. A trifle is run whole, once it has been timed.
      */
     const unsigned long most = frame->is_open || !frame->length ? half : left;
-    frame->length = length < most ? length : most;
-    frame->next = (long)((unsigned long)frame->cursor + frame->length);
+    length = length < most ? length : most;
+    frame->next = length == left ? frame->to : end_of_run(frame->cursor, length);
+    frame->length = (unsigned long)frame->next - (unsigned long)frame->cursor;
     frame->is_open &= frame->next < frame->to;
     frame->began = now;
+    frame->step = 1 + (frame->length / STEPS > pace->trifle ? frame->length / STEPS : pace->trifle);
+}
+
+bool pace_cut_short(Frame *frame)
+{
+    if (spmt_now() - frame->began < 2 * LONGEST_TARGET)
+        return false;
+    frame->length -= (unsigned long)frame->next - (unsigned long)frame->cursor;
+    frame->next = frame->cursor;
+    frame->length += !frame->length;
+    return true;
 }
 
 /* A slow slice may only have lost its core, so the estimate falls at once but rises by halves. */
@@ -81,7 +103,7 @@ void pace_time(Pace *pace, const Frame *frame, int64_t now)
                             ? (pace->picoseconds + measured) / 2
                             : measured;
     pace->trifle = process_policy() == SPMT_AUTO ? iterations_in(pace, TRIFLE) : 0;
-    if (frame->length > pace->longest)
+    if (frame->length > pace->longest || now - frame->began > 2 * LONGEST_TARGET)
         pace->longest = frame->length;
 }
 
@@ -99,28 +121,37 @@ static int64_t next_target(const Pace *pace, const Round *round)
     return target + target / 32;
 }
 
+/* Iterations may differ in cost, so a child that was hardly slowed by barriers goes by its time. */
 static int64_t gain_of(const Pace *pace, const Round *round)
 {
     if (round->fate != SPMT_COMMITTED)
         return 0;
-    const int64_t counted = round->iterations * pace->picoseconds / 1000;
-    return round->iterations < ENOUGH_ITERATIONS ? round->worth : counted;
+    const bool goes_by_time =
+        round->iterations < ENOUGH_ITERATIONS || round->worth > round->slice_time * 7 / 8;
+    return goes_by_time ? round->worth : round->iterations * pace->picoseconds / 1000;
 }
 
-/* A busy worker slows its parent in ways that no stopwatch shows, so a child must earn a margin. */
+/* The rest grows to 256 times what the trial before it cost. */
+static void rest(Pace *pace, int64_t cost, int64_t now)
+{
+    pace->strikes += pace->strikes < MOST_STRIKES;
+    pace->rest_until = now + ((GRACE + 1) * cost << 2 * pace->strikes);
+    pace->credit = 0;
+    pace->grace = GRACE;
+}
+
+/* A busy worker slows its parent in ways that no stopwatch shows, so a child must earn a margin. A
+ * join that outlasts its slice is most likely the system's doing. */
 void pace_settle(Pace *pace, const Round *round, int64_t now)
 {
-    const int64_t cost = FORK_COST + round->join_time + round->slice_time / 8;
+    const int64_t cost =
+        FORK_COST + clamp(round->join_time, 0, round->slice_time) + round->slice_time / 8;
     const int64_t net = gain_of(pace, round) - cost;
     pace->target = clamp(next_target(pace, round), SHORTEST_TARGET, LONGEST_TARGET);
-    pace->credit = clamp(pace->credit + net, -1, MOST_CREDIT + round->slice_time);
+    pace->credit = clamp(pace->credit + net, pace->grace ? 0 : -1, MOST_CREDIT + round->slice_time);
+    pace->grace -= pace->grace > 0;
     if (pace->credit >= MOST_CREDIT / 8)
         pace->strikes = 0;
-    if (pace->credit >= 0)
-        return;
-
-    /* Each trial may lose a little, so that a worker has time to wake. */
-    pace->credit = SHORTEST_TARGET;
-    pace->rest_until = now + ((pace->credit + clamp(cost, 0, round->slice_time)) << pace->strikes);
-    pace->strikes += pace->strikes < MOST_STRIKES;
+    if (pace->credit < 0)
+        rest(pace, cost, now);
 }

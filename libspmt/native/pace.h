@@ -12,11 +12,11 @@ typedef struct Pace {
     unsigned long
         trifle; /* Fewer iterations than this are not worth a fork, or a look at the clock. */
     int64_t picoseconds;   /* For an iteration, or 0 if unknown. */
-    unsigned long longest; /* Slice so far. */
+    unsigned long longest; /* Slice so far, since one overran. */
     int64_t target;        /* How long a slice should take. */
     int64_t credit;        /* Gained by children, and not yet lost again. */
     int64_t rest_until;
-    unsigned strikes;
+    unsigned strikes, grace;
 } Pace;
 
 enum { PACE_BITS = 7 };
@@ -40,6 +40,9 @@ static inline Pace *pace_of(Paces *paces, spmt_function *body)
 
 /* Sets the next slice of a loop that is not over, and whether the frame is open. */
 void pace_plan(Paces *paces, Frame *frame);
+
+/* Ends a slice at the cursor, if it is taking far longer than was planned. */
+bool pace_cut_short(Frame *frame);
 
 /* Learns from a timed slice that has been run. */
 void pace_time(Pace *pace, const Frame *frame, int64_t now);

@@ -2,6 +2,7 @@
 #include "libspmt/native/parent.h"
 
 #include <errno.h>
+#include <sched.h>
 #include <spmt/simulation.h>
 
 #include "libspmt/native/machine.h"
@@ -34,12 +35,19 @@ void settle(void *effects, spmt_fate fate, void *context)
     fiber_put(fiber);
 }
 
-/* Children read this, so it is written only when it changes. */
+/* Children read these two, so they are written only when they change. */
 static void publish_float_mode(Parent *parent)
 {
     const uint64_t mode = float_mode();
     if (parent->runner.conditions.float_mode != mode)
         parent->runner.conditions.float_mode = mode;
+}
+
+static void publish_core(Parent *parent)
+{
+    const AO_t core = (AO_t)sched_getcpu();
+    if (AO_load(&parent->core) != core)
+        AO_store(&parent->core, core);
 }
 
 void parent_poll(Parent *parent, bool is_long)
@@ -51,6 +59,7 @@ void parent_poll(Parent *parent, bool is_long)
         spmt_unblock(parent->attachment);
     parent->is_running = true;
     publish_float_mode(parent);
+    publish_core(parent);
     if (parent->should_offer || (is_long && !parent->context.frames.watermark))
         spmt_poll_unasked(parent->attachment, parent->context.frames.top);
     else if (spmt_poll_is_due(&parent->context, true))
@@ -140,6 +149,17 @@ static void drop_frames_above(Parent *parent, Frame *frame)
         parent_abandon(parent, frame + 1);
 }
 
+/* A slice that a child planned is planned afresh, unless a grandchild is counting on it. */
+static bool goes_on_with_slice(Parent *parent, Frame *frame)
+{
+    if (!has_child(&parent->runner, frame) && frame->kind != SEQUENCE &&
+        (!frame->began || pace_cut_short(frame)))
+        return false;
+    if (spmt_poll_is_due(&parent->context, true))
+        parent_poll(parent, false);
+    return true;
+}
+
 bool parent_advance(Parent *parent, Frame *frame)
 {
     for (;;) {
@@ -150,7 +170,7 @@ bool parent_advance(Parent *parent, Frame *frame)
                 abort_child_of(parent, frame);
             return false;
         }
-        if (frame->cursor < frame->next && (is_joinable || frame->began || frame->kind == SEQUENCE))
+        if (frame->cursor < frame->next && goes_on_with_slice(parent, frame))
             return true;
 
         const int64_t now = frame->began ? spmt_now() : 0;

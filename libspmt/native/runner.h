@@ -64,6 +64,7 @@ typedef struct Frame {
     /* A parent's, for pace.c. */
     int64_t began; /* When its slice did, or 0 if that is not timed. */
     unsigned long length;
+    unsigned long step; /* The iterations between two polls. */
 
     /* The call that pushed it, by which to tell that a longjmp or an exception has left it. */
     const void *machine_frame, *return_address;
@@ -120,6 +121,14 @@ static inline void mark_exit(Frame *frame, long i)
 static inline bool is_over(const Frame *frame)
 {
     return frame->cursor >= frame->to;
+}
+
+/* The end of a run of iterations. A long one ends where vectorised code can go on aligned. */
+static inline long end_of_run(long from, unsigned long count)
+{
+    enum { ALIGNMENT = 64, LONG_RUN = 16 * ALIGNMENT };
+    const unsigned long end = (unsigned long)from + count;
+    return (long)(count < LONG_RUN ? end : end - end % ALIGNMENT);
 }
 
 static inline unsigned long iterations_left(const Frame *frame)

@@ -25,12 +25,13 @@ for argument in "$@"; do
 done
 [[ $rounds =~ ^[1-9][0-9]*$ ]] || usage
 
-# Every way gets -fno-math-errno, so that spmt-native gains nothing from needing it.
+# Every way gets the two optimising flags of spmt-native, which thus gains nothing from them.
 build() {
     local way=$1
     shift
     if [[ ! -x $programs/$way || -n $(find "$here/native" "$BUILD_DIR/staged.stamp" -newer "$programs/$way") ]]; then
-        "${CC:-gcc}" -O2 -fno-math-errno -I"$staged_prefix/include" "$here"/native/*.c "$@" -lm \
+        "${CC:-gcc}" -O2 -fno-math-errno -fvect-cost-model=cheap \
+            -I"$staged_prefix/include" "$here"/native/*.c "$@" -lm \
             -o "$programs/$way"
     fi
 }
@@ -48,19 +49,20 @@ for name in "${names[@]}"; do
 done
 ((${#names[@]} > 0)) || mapfile -t names < <("$programs/plain")
 
-# Prints a sample. Unchecked OpenMP races, so it alone may give another result.
+# Prints a sample. A rival's wrong result is noted; unchecked OpenMP is expected to race.
 sample() {
-    local seconds digest
+    local seconds digest verdict=right
     read -r seconds digest < <("$programs/$1" "$name")
     [[ $1 != plain ]] || expected=$digest
-    if [[ $digest != "$expected" && $1 != unchecked ]]; then
-        echo "bench: $name gave another result with $1" >&2
+    [[ $digest == "$expected" || $1 == unchecked ]] || verdict=wrong
+    if [[ $1 == spmt && $verdict == wrong ]]; then
+        echo "bench: $name gave another result with spmt-native" >&2
         exit 1
     fi
-    echo "$name $1 $seconds"
+    echo "$name $1 $seconds $verdict"
 }
 
-# A rival that is under a third as fast as plain code is timed only once.
+# A rival that is under half as fast as plain code is timed only once.
 for name in "${names[@]}"; do
     echo "bench: $name" >&2
     ways=(plain spmt "${rivals[@]}")
@@ -68,6 +70,6 @@ for name in "${names[@]}"; do
         samples=$(for way in "${ways[@]}"; do sample "$way"; done)
         echo "$samples"
         ((round > 0)) || mapfile -t ways < <(
-            awk 'NR == 1 { plain = $3 } NR <= 2 || $3 < 3 * plain { print $2 }' <<<"$samples")
+            awk 'NR == 1 { plain = $3 } NR <= 2 || $3 < 2 * plain { print $2 }' <<<"$samples")
     done
 done | awk -f "$here/native/table.awk"

@@ -38,6 +38,9 @@ SPMT_API spmt_stop spmt_child_pop(spmt_child *child, void *frame, void *caller);
  * may be deferred. Good until the next pop. */
 SPMT_API const void *spmt_child_view_frame(const spmt_child *child, const void *frame);
 
+/* How many lines its buffer holds. */
+SPMT_API size_t spmt_child_lines(const spmt_child *child);
+
 /* Names what the child does outside its buffer, for the host's `settle`. */
 SPMT_API void spmt_child_set_effects(spmt_child *child, void *effects);
 

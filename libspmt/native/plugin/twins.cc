@@ -355,6 +355,19 @@ struct MendCalls : gimple_opt_pass {
     }
 };
 
+/* Under -fgnu-tm GCC inlines no function that it finds to be const, which slows plain code and
+ * breaks always_inline. So the flag is hidden from the inliners. Only what is marked pure stays
+ * apart, or it would get barriers. */
+void before_pass(void *pass, void *)
+{
+    static const int wants_twins = flag_tm;
+    const char *const name = static_cast<opt_pass *>(pass)->name;
+    flag_tm = wants_twins && !(name && (!strcmp(name, "einline") || !strcmp(name, "inline")));
+    if (cfun && lookup_attribute("transaction_pure", TYPE_ATTRIBUTES(TREE_TYPE(cfun->decl))) &&
+        !DECL_DISREGARD_INLINE_LIMITS(cfun->decl))
+        DECL_UNINLINABLE(cfun->decl) = 1;
+}
+
 void add_pass(const plugin_name_args *plugin, opt_pass *pass, const char *before)
 {
     register_pass_info place = {pass, before, 1, PASS_POS_INSERT_BEFORE};
@@ -369,6 +382,7 @@ int plugin_init(plugin_name_args *plugin, plugin_gcc_version *version)
         error("spmt-native was built for another GCC: build and install it again");
         return 1;
     }
+    register_callback(plugin->base_name, PLUGIN_PASS_EXECUTION, before_pass, NULL);
     add_pass(plugin, new MendCalls, "release_ssa");
     add_pass(plugin, new MendBarriers, "*tminit");
     return 0;

@@ -14,7 +14,7 @@ LOOP(advance_all, nothing, advance, 1024)
 
 static void run_chain(void)
 {
-    advance_all(6000000);
+    advance_all(12000000);
 }
 
 static uint64_t digest_state(void)
@@ -26,7 +26,7 @@ const Benchmark chain = {"chain", NULL, run_chain, digest_state};
 
 /* A loop and a recursion that only move memory. */
 
-enum { WORDS = 1 << 21, PASSES = 100, LEAF = 1 << 14 };
+enum { WORDS = 1 << 21, PASSES = 250, LEAF = 1 << 14 };
 
 static long source[WORDS], target[WORDS];
 

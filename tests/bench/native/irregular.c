@@ -110,7 +110,7 @@ const Benchmark annealing = {"annealing", scramble_spins, anneal, digest_spins};
 
 /* The convex hull of normally distributed points, built one point at a time. */
 
-enum { POINTS = 3000000, MOST_CORNERS = 256 };
+enum { POINTS = 4000000, MOST_CORNERS = 256 };
 
 static struct {
     long count;

@@ -164,7 +164,7 @@ const Benchmark roots = {"roots", NULL, find_roots, digest_roots};
 
 /* The shortest tour of some cities, by branch and bound. The bound is a spanning tree. */
 
-enum { CITIES = 22, PREFIX = 3 };
+enum { CITIES = 27, PREFIX = 3 };
 
 static float distances[CITIES][CITIES];
 static _Alignas(64) float shortest = 1e9F;
@@ -230,19 +230,37 @@ static inline void try_prefix(long prefix, const Draft *draft)
 
 LOOP(try_prefixes, nothing, try_prefix, 4)
 
-/* The nearest-neighbour tour is the first bound. */
+/* Reverses a stretch of the tour, if any is shorter that way. */
+static bool uncross(int *order)
+{
+    for (int a = 1; a < CITIES; a++) {
+        for (int b = a + 1; b < CITIES; b++) {
+            const float *const before = distances[order[a - 1]];
+            const float *const after = distances[order[(b + 1) % CITIES]];
+            if (before[order[b]] + after[order[a]] >= before[order[a]] + after[order[b]])
+                continue;
+            for (; a < b; a++, b--) {
+                const int city = order[a];
+                order[a] = order[b];
+                order[b] = city;
+            }
+            return true;
+        }
+    }
+    return false;
+}
+
+/* A 2-opt tour is the first bound. */
 static void find_tour(void)
 {
-    int at = 0;
+    int order[CITIES];
+    for (int i = 0; i < CITIES; i++)
+        order[i] = i;
+    while (uncross(order))
+        continue;
     shortest = 0;
-    for (unsigned left = (1U << CITIES) - 2; left; left &= ~(1U << at)) {
-        int next = __builtin_ctz(left);
-        for (int city = next; city < CITIES; city++)
-            next = left >> city & 1 && distances[at][city] < distances[at][next] ? city : next;
-        shortest += distances[at][next];
-        at = next;
-    }
-    shortest += distances[at][0];
+    for (int i = 0; i < CITIES; i++)
+        shortest += distances[order[i]][order[(i + 1) % CITIES]];
     spmt_read_only(distances, sizeof distances);
     try_prefixes((long)CITIES * CITIES * CITIES);
 }

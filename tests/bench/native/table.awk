@@ -1,4 +1,4 @@
-# Takes lines of "benchmark way seconds", in alternating rounds, and prints each way's speed-up: the
+# Takes lines of "benchmark way seconds verdict", in alternating rounds, and prints each way's speed-up: the
 # ratio of total times. The interval for spmt is two standard errors of that ratio.
 {
     if (!($1 in seen))
@@ -6,6 +6,8 @@
     round = ++rounds[$1, $2]
     seconds[$1, $2, round] = $3
     total[$1, $2] += $3
+    if ($4 == "wrong")
+        remark[$1, $2] = ", wrong result"
 }
 
 function speed_up(name, way) {
@@ -13,7 +15,7 @@ function speed_up(name, way) {
 }
 
 function cell(name, way) {
-    return rounds[name, way] ? sprintf("%.2f", speed_up(name, way)) : "-"
+    return rounds[name, way] ? sprintf("%.2f", speed_up(name, way)) remark[name, way] : "-"
 }
 
 function interval(name,    n, i, ratio, residue, squares) {

@@ -78,9 +78,9 @@ SPMT_SPECULATIVE static void mark_last(void *env)
     mark(COUNT);
 }
 
-static void wait_for_last(void *env)
+static void nap(void *env)
 {
-    wait_for_child(COUNT);
+    usleep(2000);
 }
 
 START_TEST(a_body_may_longjmp_out)
@@ -95,8 +95,9 @@ START_TEST(a_body_may_longjmp_out)
         if (!setjmp(outside))
             spmt_sequence(jump_at_once, NULL, jump_at_once, NULL);
     }
-    usleep(100000); /* Until the idle worker asks again. */
-    spmt_sequence(wait_for_last, NULL, mark_last, NULL);
+    for (int tries = 0; tries < 2000 && !marks_by_children(COUNT); tries++)
+        spmt_sequence(nap, NULL, mark_last, NULL);
+    ck_assert_int_gt(marks_by_children(COUNT), 0);
     ck_assert_int_eq(sum_of_cells(), TURN + 1);
 }
 

@@ -22,7 +22,11 @@
 #define SPMT_PURE
 #endif
 
+#ifdef SPMT_SEQUENTIAL
+#define SPMT_INLINE static inline
+#else
 #define SPMT_INLINE static inline __attribute__((always_inline))
+#endif
 
 SPMT_BEGIN_DECLS
 
