@@ -15,7 +15,7 @@ shift
 programs=$BUILD_DIR/tests/bench/native
 mkdir -p "$programs"
 
-rounds=11 rivals=(ordered itm unchecked) names=()
+rounds=11 patience=5 rivals=(ordered itm unchecked) names=()
 for argument in "$@"; do
     case $argument in
     --rounds=*) rounds=${argument#*=} ;;
@@ -49,10 +49,15 @@ for name in "${names[@]}"; do
 done
 ((${#names[@]} > 0)) || mapfile -t names < <("$programs/plain")
 
-# Prints a sample. A rival's wrong result is noted; unchecked OpenMP is expected to race.
+# Prints a sample. A rival's wrong or late result is noted; unchecked OpenMP is expected to race.
 sample() {
-    local seconds digest verdict=right
-    read -r seconds digest < <("$programs/$1" "$name")
+    local seconds digest verdict=right limit=()
+    [[ $1 != plain && $1 != spmt ]] && limit=(timeout "$patience")
+    if ! read -r seconds digest < <("${limit[@]}" "$programs/$1" "$name"); then
+        ((${#limit[@]} > 0)) || exit 1
+        echo "$name $1 $patience late"
+        return
+    fi
     [[ $1 != plain ]] || expected=$digest
     [[ $digest == "$expected" || $1 == unchecked ]] || verdict=wrong
     if [[ $1 == spmt && $verdict == wrong ]]; then

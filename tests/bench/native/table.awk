@@ -8,6 +8,8 @@
     total[$1, $2] += $3
     if ($4 == "wrong")
         remark[$1, $2] = ", wrong result"
+    if ($4 == "late")
+        remark[$1, $2] = " or less"
 }
 
 function speed_up(name, way) {
