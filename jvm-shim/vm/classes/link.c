@@ -35,7 +35,8 @@ static uint32_t place_fields(Class *class, uint16_t is_static, uint32_t end)
 static void lay_out(Class *class)
 {
     const uint32_t start = class->super ? class->super->instance_size : sizeof(Object);
-    class->instance_size = place_fields(class, 0, start + (declares_peer(class) ? sizeof(void *) : 0));
+    class->instance_size =
+        place_fields(class, 0, start + (declares_peer(class) ? sizeof(void *) : 0));
     class->has_peer = declares_peer(class) || (class->super && class->super->has_peer);
     class->statics = permanent_allocate_roots(place_fields(class, ACC_STATIC, 0));
 }

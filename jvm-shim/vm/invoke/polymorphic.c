@@ -8,38 +8,38 @@
 #include "classes/symbol.h"
 #include "threads/exception.h"
 
-static Method *fail_on_null(Thread *thread)
+/* None of these checks a type: the code before them has. A speculative child may have guessed what
+ * that code gave, so it must stop here. */
+static bool may_use(Thread *thread, const Object *object)
 {
-    if (thread)
-        throw_null_pointer(thread);
-    return NULL;
+    return thread && require_object(thread, object);
 }
 
-/* A child reads the form unlogged: all the forms that a handle ever has do the same. */
 static Method *invoke_basic(Thread *thread, Method *method, Slot *arguments)
 {
     (void)method;
-    const Object *const form = arguments[0].l ? FIELD(Object *, arguments[0].l, "form") : NULL;
-    const Object *const entry = form ? FIELD(Object *, form, "vmentry") : NULL;
-    return entry ? OBJECT_PEER(entry) : fail_on_null(thread);
+    if (!may_use(thread, arguments[0].l))
+        return NULL;
+    const Object *const form = FIELD(Object *, arguments[0].l, "form");
+    return OBJECT_PEER(FIELD(Object *, form, "vmentry"));
 }
 
 static Method *link_to_static(Thread *thread, Method *method, Slot *arguments)
 {
     const Object *const member = arguments[method->argument_count - 1].l;
-    return member ? OBJECT_PEER(member) : fail_on_null(thread);
+    return may_use(thread, member) ? OBJECT_PEER(member) : NULL;
 }
 
 static Method *link_to_special(Thread *thread, Method *method, Slot *arguments)
 {
-    return arguments[0].l ? link_to_static(thread, method, arguments) : fail_on_null(thread);
+    return may_use(thread, arguments[0].l) ? link_to_static(thread, method, arguments) : NULL;
 }
 
 static Method *link_to_virtual(Thread *thread, Method *method, Slot *arguments)
 {
     Method *const named = link_to_special(thread, method, arguments);
     Method *const selected = named ? method_select(arguments[0].l->class, named) : NULL;
-    if (named && !selected && thread)
+    if (named && !selected)
         throw_not_implemented_by(thread, arguments[0].l->class, named->class);
     return selected;
 }
