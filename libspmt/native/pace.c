@@ -15,6 +15,7 @@
 #define LONGEST_TARGET (1000 * MICROSECOND)
 #define MOST_CREDIT (4000 * MICROSECOND)
 #define FORK_COST (1 * MICROSECOND)
+#define WAKE_COST (50 * MICROSECOND)
 
 enum {
     MOST_GROWTH = 16,
@@ -26,7 +27,7 @@ enum {
 
 /* Rounds that are not held against a loop. A worker that has slept takes some to wake and to warm
  * its caches, and a new one more, to touch its memory. */
-enum { GRACE = 2, FIRST_GRACE = 8 };
+enum { GRACE = 2, FIRST_GRACE = 8, ROUNDS_TO_WAKE = 8 };
 
 static int64_t clamp(int64_t value, int64_t least, int64_t most)
 {
@@ -135,9 +136,10 @@ static int64_t gain_of(const Pace *pace, const Round *round)
 static void rest(Pace *pace, int64_t cost, int64_t now)
 {
     pace->strikes += pace->strikes < MOST_STRIKES;
-    pace->rest_until = now + ((GRACE + 1) * cost << 2 * pace->strikes);
+    pace->rest_until = now + ((WAKE_COST + (GRACE + 1) * cost) << 2 * pace->strikes);
     pace->credit = 0;
     pace->grace = GRACE;
+    pace->rounds_unrun = 0;
 }
 
 /* A busy worker slows its parent in ways that no stopwatch shows, so a child must earn a margin. A
@@ -149,7 +151,8 @@ void pace_settle(Pace *pace, const Round *round, int64_t now)
     const int64_t net = gain_of(pace, round) - cost;
     pace->target = clamp(next_target(pace, round), SHORTEST_TARGET, LONGEST_TARGET);
     pace->credit = clamp(pace->credit + net, pace->grace ? 0 : -1, MOST_CREDIT + round->slice_time);
-    pace->grace -= pace->grace > 0;
+    const bool is_waking = round->has_not_run && pace->rounds_unrun++ < ROUNDS_TO_WAKE;
+    pace->grace -= pace->grace > 0 && !is_waking;
     if (pace->credit >= MOST_CREDIT / 8)
         pace->strikes = 0;
     if (pace->credit < 0)

@@ -16,7 +16,7 @@ typedef struct Pace {
     int64_t target;        /* How long a slice should take. */
     int64_t credit;        /* Gained by children, and not yet lost again. */
     int64_t rest_until;
-    unsigned strikes, grace;
+    unsigned strikes, grace, rounds_unrun;
 } Pace;
 
 enum { PACE_BITS = 7 };
@@ -54,6 +54,7 @@ typedef struct Round {
     spmt_stop stop;
     int64_t worth;
     long iterations;
+    bool has_not_run;
 } Round;
 
 void pace_settle(Pace *pace, const Round *round, int64_t now);

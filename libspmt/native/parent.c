@@ -29,8 +29,11 @@ void settle(void *effects, spmt_fate fate, void *context)
         effects_add_terms(&fiber->effects);
         return;
     }
-    if (fate != SPMT_ORPHANED)
-        ((Parent *)current_runner())->round.fate = fate;
+    if (fate != SPMT_ORPHANED) {
+        Round *const round = &((Parent *)current_runner())->round;
+        round->fate = fate;
+        round->has_not_run = false;
+    }
     effects_take_back(&fiber->effects);
     fiber_put(fiber);
 }
@@ -102,14 +105,14 @@ static void join(Parent *parent, Frame *frame, int64_t now)
 {
     const int error = errno;
     const int64_t began = frame->began;
-    parent->round = (Round){.slice_time = now - began, .fate = SPMT_DISMISSED};
+    parent->round = (Round){.slice_time = now - began, .fate = SPMT_DISMISSED, .has_not_run = true};
     publish_float_mode(parent);
     if (spmt_join(parent->attachment, frame + 1, 0)) {
         const Fiber *const fiber = frame->fiber;
         effects_release(&fiber->effects);
         raise_float_flags(fiber->float_flags);
-        parent->round =
-            (Round){now - began, 0, SPMT_COMMITTED, fiber->stop, fiber->worth, fiber->iterations};
+        parent->round = (Round){now - began,       0,    SPMT_COMMITTED, fiber->stop, fiber->worth,
+                                fiber->iterations, false};
         parent->should_offer = true;
     }
     if (began) {
@@ -130,12 +133,18 @@ static void plan(Parent *parent, Frame *frame)
     }
 }
 
-/* The next child is forked first, since the rest of the suspended call may be long. */
+/* The next child is forked first, since the rest of the suspended call may be long. For that reason
+ * too, a last iteration is left to it. */
 static void finish_fiber(Parent *parent, Frame *frame)
 {
-    const bool is_planned = !is_over(frame) && !has_child(&parent->runner, frame);
-    if (is_planned)
-        plan(parent, frame);
+    if (!is_over(frame) && !has_child(&parent->runner, frame)) {
+        if (frame->kind != SEQUENCE && iterations_left(frame) == 1 && frame->length == 1) {
+            frame->next = frame->cursor;
+            frame->is_open = true;
+        } else {
+            plan(parent, frame);
+        }
+    }
     if (frame->fiber->stop != SPMT_STOP_FINISHED) {
         parent_poll(parent, false);
         fiber_resume(frame->fiber);

@@ -23,6 +23,7 @@ static void attach(spmt_parent *parent)
     AO_store(&parent->ask_at, 0);
 }
 
+/* A host that polls unasked keeps its own accounts. */
 static bool choose_point(const Task *task, void *frame, int64_t now, ForkPoint *chosen)
 {
     const spmt_stack *child = spmt_stack_youngest(task->stack);
@@ -30,7 +31,7 @@ static bool choose_point(const Task *task, void *frame, int64_t now, ForkPoint *
     bool is_found = false;
     for (unsigned n = 0; n < MOST_FRAMES_WALKED && fork_point_below(task, &point); n++) {
         if (fork_point_is_free(task, &point, &child) &&
-            site_is_open(site_at(task->runtime->sites, point.site), now)) {
+            (task->is_unasked || site_is_open(site_at(task->runtime->sites, point.site), now))) {
             *chosen = point;
             is_found = true;
         }
