@@ -61,6 +61,8 @@ static int64_t ask_parents(spmt_runtime *runtime, int64_t now)
             next = lesser(next, now + CROWDED_PAUSE);
         else if (AO_compare_and_swap_full(&parent->ask_at, (AO_t)ask_at, NEVER))
             AO_store(&parent->task.context->attention, SPMT_ATTEND_ANYWHERE);
+        else
+            next = now; /* The parent has just put it off, and sends no news of that. */
     }
     pthread_mutex_unlock(&runtime->parents_lock);
     return next;

@@ -23,20 +23,26 @@ static void attach(spmt_parent *parent)
     AO_store(&parent->ask_at, 0);
 }
 
-/* A host that polls unasked keeps its own accounts. */
+/* A parent that is seldom asked must not spend every turn on the same old frames, or it would never
+ * find a younger one that pays. So it takes the oldest among those that have lost least. A host
+ * that polls unasked keeps its own accounts. */
 static bool choose_point(const Task *task, void *frame, int64_t now, ForkPoint *chosen)
 {
+    const bool is_exploring =
+        task == &task->parent->task && !task->is_unasked && task->parent->patience > 5 * TRIFLE;
     const spmt_stack *child = spmt_stack_youngest(task->stack);
     ForkPoint point = {.frame = frame};
-    bool is_found = false;
+    AO_t fewest = SIZE_MAX;
     for (unsigned n = 0; n < MOST_FRAMES_WALKED && fork_point_below(task, &point); n++) {
+        const Site *const site = site_at(task->runtime->sites, point.site);
+        const AO_t losses = is_exploring ? AO_load(&site->strikes) / 2 : 0;
         if (fork_point_is_free(task, &point, &child) &&
-            (task->is_unasked || site_is_open(site_at(task->runtime->sites, point.site), now))) {
+            (task->is_unasked || site_is_open(site, now)) && losses <= fewest) {
             *chosen = point;
-            is_found = true;
+            fewest = losses;
         }
     }
-    return is_found;
+    return fewest != SIZE_MAX;
 }
 
 static spmt_child *prepare_oldest(Task *task, void *frame, int64_t now)

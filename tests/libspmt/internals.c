@@ -10,6 +10,7 @@
 
 #include "libspmt/child.h"
 #include "libspmt/platform/cores.h"
+#include "libspmt/policy/ledger.h"
 #include "libspmt/runtime.h"
 #include "tests/libspmt/host.h"
 #include "tests/support/property.h"
@@ -205,6 +206,21 @@ START_TEST(bet_is_lost_by_a_younger_siblings_commit)
 }
 END_TEST
 
+/* Each invitation puts the last one off, just as that comes due. */
+START_TEST(worker_asks_however_invitations_cross_with_its_asking)
+{
+    host_start((spmt_config){.policy = SPMT_AUTO});
+    for (int round = 0; round < 300; round++) {
+        for (int i = 0; i < 200; i++)
+            ledger_invite(P->parent, clock_now());
+        for (int waits = 0; AO_load(&P->parent->ask_at) != NEVER; waits++) {
+            ck_assert_msg(waits < 20000, "the worker sleeps through its invitation");
+            usleep(500);
+        }
+    }
+}
+END_TEST
+
 static char folder[] = "/tmp/spmt-cgroup-XXXXXX";
 
 static void write_file(const char *path, const char *text)
@@ -271,5 +287,6 @@ Suite *test_suite(void)
               scout_that_finds_no_loop_is_dismissed, bet_on_a_quiet_call_commits,
               bet_is_lost_by_a_write_even_across_a_later_fork,
               bet_is_lost_by_a_younger_siblings_commit,
+              worker_asks_however_invitations_cross_with_its_asking,
               tightest_cgroup_quota_of_either_version_counts, affinity_mask_limits_the_cores));
 }

@@ -6,6 +6,7 @@
 #include <stdbool.h>
 
 #include <spmt/frames.h>
+#include <spmt/memory.h>
 
 enum { SPMT_ATTEND_ANYWHERE = 1, SPMT_ATTEND_ON_ENTRY = 2 };
 
@@ -46,8 +47,8 @@ static inline void spmt_note_write(spmt_context *context, unsigned kind)
 /* For a write of unknown kind, and for a parent that has synchronised with another thread. */
 static inline void spmt_note_any_write(spmt_context *context)
 {
-    for (unsigned kind = 0; kind < SPMT_KINDS; kind++)
-        spmt_note_write(context, kind);
+    for (unsigned kind = 0; kind < SPMT_KINDS; kind += 8)
+        spmt_poke((void *)&context->kinds[kind], 8, UINT64_MAX / 255 * SPMT_KIND_WRITTEN);
 }
 
 /* If this is true, a child may make one load of that kind with spmt_peek(), and not through its
