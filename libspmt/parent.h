@@ -19,6 +19,7 @@ struct spmt_parent {
 
     /* When an idle worker should next ask it to fork; NEVER once one has. */
     _Alignas(64) volatile AO_t ask_at;
+    volatile AO_t core; /* One more than where it last polled under SPMT_AUTO, or 0. */
 
     /* The rest is written by its own thread alone. */
     _Alignas(64) Counters counters;

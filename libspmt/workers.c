@@ -6,6 +6,7 @@
 
 #include "libspmt/child.h"
 #include "libspmt/platform/clock.h"
+#include "libspmt/platform/cores.h"
 #include "libspmt/runtime.h"
 
 /* About what it costs, on both sides, to sleep and be woken. */
@@ -48,10 +49,18 @@ bool workers_can_take_one(const spmt_runtime *runtime)
            AO_load(&runtime->running_parents) < runtime->config.cores;
 }
 
+/* Returns the parent's core, or -1. */
+static int ask(spmt_parent *parent)
+{
+    AO_store(&parent->task.context->attention, SPMT_ATTEND_ANYWHERE);
+    return (int)AO_load(&parent->core) - 1;
+}
+
 /* Raises the flag of each parent whose time has come. Returns when the next one's will. */
 static int64_t ask_parents(spmt_runtime *runtime, int64_t now)
 {
     int64_t next = NEVER;
+    int core = -1;
     pthread_mutex_lock(&runtime->parents_lock);
     for (spmt_parent *parent = runtime->parents; parent; parent = parent->next) {
         const int64_t ask_at = (int64_t)AO_load(&parent->ask_at);
@@ -59,12 +68,13 @@ static int64_t ask_parents(spmt_runtime *runtime, int64_t now)
             next = lesser(next, ask_at);
         else if (!has_free_core(runtime))
             next = lesser(next, now + CROWDED_PAUSE);
-        else if (AO_compare_and_swap_full(&parent->ask_at, (AO_t)ask_at, NEVER))
-            AO_store(&parent->task.context->attention, SPMT_ATTEND_ANYWHERE);
-        else
+        else if (!AO_compare_and_swap_full(&parent->ask_at, (AO_t)ask_at, NEVER))
             next = now; /* The parent has just put it off, and sends no news of that. */
+        else
+            core = ask(parent);
     }
     pthread_mutex_unlock(&runtime->parents_lock);
+    leave_core(core);
     return next;
 }
 
@@ -136,6 +146,7 @@ static void *work(void *argument)
             workers_notify(&runtime->workers); /* Another takes over the asking. */
         do {
             child->trail.worker = lane;
+            leave_core((int)AO_load(&child->task.parent->core) - 1);
             child_run(child, worker);
         } while ((child = queue_take(&runtime->queue)));
         AO_fetch_and_sub1(&runtime->workers.busy);

@@ -2,7 +2,6 @@
 #include "libspmt/native/child.h"
 
 #include <limits.h>
-#include <sched.h>
 #include <spmt/simulation.h>
 #include <stdlib.h>
 
@@ -240,25 +239,10 @@ static bool resume(void *fiber)
     return true;
 }
 
-/* A thread that is woken often starts on the core of its waker, and may be left there for
- * milliseconds, in which the two only take turns. */
-static void leave_core(int core)
-{
-    cpu_set_t allowed, others;
-    if (core < 0 || sched_getcpu() != core || sched_getaffinity(0, sizeof allowed, &allowed) != 0)
-        return;
-    others = allowed;
-    CPU_CLR(core, &others);
-    if (CPU_COUNT(&others) && sched_setaffinity(0, sizeof others, &others) == 0)
-        sched_setaffinity(0, sizeof allowed, &allowed);
-}
-
 static bool prepare(Worker *worker, spmt_child *child, Frame *frame)
 {
     Runner *const runner = &worker->runner;
     const Parent *const parent = spmt_child_thread(child);
-    if (process_policy() == SPMT_AUTO)
-        leave_core((int)AO_load(&parent->core));
     Fiber *const fiber = fiber_get(parent->machine_stack_bytes, go_on);
     if (!fiber)
         return false;

@@ -2,7 +2,6 @@
 #include "libspmt/native/parent.h"
 
 #include <errno.h>
-#include <sched.h>
 #include <spmt/simulation.h>
 
 #include "libspmt/native/machine.h"
@@ -46,13 +45,6 @@ static void publish_float_mode(Parent *parent)
         parent->runner.conditions.float_mode = mode;
 }
 
-static void publish_core(Parent *parent)
-{
-    const AO_t core = (AO_t)sched_getcpu();
-    if (AO_load(&parent->core) != core)
-        AO_store(&parent->core, core);
-}
-
 void parent_poll(Parent *parent, bool is_long)
 {
     if (!parent->attachment)
@@ -62,7 +54,6 @@ void parent_poll(Parent *parent, bool is_long)
         spmt_unblock(parent->attachment);
     parent->is_running = true;
     publish_float_mode(parent);
-    publish_core(parent);
     if (parent->should_offer || (is_long && !parent->context.frames.watermark))
         spmt_poll_unasked(parent->attachment, parent->context.frames.top);
     else if (spmt_poll_is_due(&parent->context, true))

@@ -12,8 +12,7 @@ typedef struct Parent {
     bool is_running;         /* As far as the runtime knows: it is inside a loop that has polled. */
     bool should_offer;       /* A worker has just been freed, and may not have asked yet. */
     bool distrusts_read_only;
-    Round round;                     /* Of the join under way. */
-    _Alignas(64) volatile AO_t core; /* Where it last polled. */
+    Round round; /* Of the join under way. */
     Range machine_stack;
     size_t machine_stack_bytes; /* What a fiber needs in order to stand in for that. */
     _Alignas(64) Paces paces;

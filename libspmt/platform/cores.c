@@ -1,4 +1,4 @@
-/* How many cores the process may use. */
+/* The cores that the process may use. */
 #include "libspmt/platform/cores.h"
 
 #include <limits.h>
@@ -82,4 +82,15 @@ unsigned count_cores(void)
                            : sysconf(_SC_NPROCESSORS_ONLN);
     const unsigned quota = cgroup_cores("/proc/self/cgroup", "/sys/fs/cgroup");
     return cores < 1 ? 1 : (unsigned)cores < quota ? (unsigned)cores : quota;
+}
+
+void leave_core(int core)
+{
+    cpu_set_t allowed, others;
+    if (core < 0 || sched_getcpu() != core || sched_getaffinity(0, sizeof allowed, &allowed) != 0)
+        return;
+    others = allowed;
+    CPU_CLR(core, &others);
+    if (CPU_COUNT(&others) && sched_setaffinity(0, sizeof others, &others) == 0)
+        sched_setaffinity(0, sizeof allowed, &allowed);
 }

@@ -1,4 +1,4 @@
-/* How many cores the process may use. */
+/* The cores that the process may use. */
 #ifndef LIBSPMT_PLATFORM_CORES_H
 #define LIBSPMT_PLATFORM_CORES_H
 
@@ -8,5 +8,10 @@ unsigned count_cores(void);
 /* The whole cores, at least 1, that the tightest quota allows, or UINT_MAX. `membership` is a file
  * like /proc/self/cgroup, and `mount` a folder like /sys/fs/cgroup. */
 unsigned cgroup_cores(const char *membership, const char *mount);
+
+/* Moves the calling thread to another core, if it is on this one and may use another. A thread that
+ * is woken often starts on the core of its waker, and may be left there for milliseconds, in which
+ * the two only take turns. */
+void leave_core(int core);
 
 #endif

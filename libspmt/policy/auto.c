@@ -94,6 +94,8 @@ static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
     (void)is_on_entry;
     AO_store(&parent->task.context->attention, 0);
     const int64_t began = clock_now();
+    if (!is_simulated())
+        AO_store(&parent->core, (AO_t)sched_getcpu() + 1);
     spmt_child *const child = review_children(parent, began) < MOST_BUFFERED_BYTES
                                   ? prepare_oldest(&parent->task, frame, began)
                                   : NULL;
