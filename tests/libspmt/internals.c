@@ -210,8 +210,8 @@ END_TEST
 START_TEST(worker_asks_however_invitations_cross_with_its_asking)
 {
     host_start((spmt_config){.policy = SPMT_AUTO});
-    for (int round = 0; round < 300; round++) {
-        for (int i = 0; i < 200; i++)
+    for (int round = 0; round < 40; round++) {
+        for (int i = 0; i < 40000; i++)
             ledger_invite(P->parent, clock_now() - MILLISECOND);
         for (int waits = 0; AO_load(&P->parent->ask_at) != NEVER; waits++) {
             ck_assert_msg(waits < 20000, "the worker sleeps through its invitation");
