@@ -3,7 +3,7 @@
 $2 == "parent" { parent[$1] += $3 / 1e9; next }
 
 {
-    if (!($1 in seen)) { seen[$1]; names[++count] = $1 }
+    if (!($1 in seen) && $1 != "Hello") { seen[$1]; names[++count] = $1 }
     time[$1, $2, ++runs[$1, $2]] = $4 - $3
     total[$1, $2] += $4 - $3
     cpu[$1, $2] += $5 + $6
@@ -32,7 +32,7 @@ END {
         printf "%-11s %5.2fs %5.2fs %5.2fx %s %5.2fx %6.1f%% %5d %5d", name, mean(name, "off"),
             mean(name, "auto"), ratio, margin(name, ratio), cpu[name, "auto"] / cpu[name, "off"],
             100 * parent[name] / total[name, "counted"], peak[name, "off"] / 1024, peak[name, "auto"] / 1024
-        gains += log(ratio)
+        if (name != "Chain") { gains += log(ratio); gainers++ }
         if (whole) {
             printf " %7.2fx %5.2fs %8.2fx %5.2fs", 2 * total[name, "off"] / total[name, "twice"],
                 mean(name, "xint"), total[name, "off"] / total[name, "xint"], mean(name, "jit")
@@ -40,9 +40,11 @@ END {
         }
         print ""
     }
-    printf "\nGeometric mean: off/auto %.2fx", exp(gains / count)
+    printf "\nGeometric mean: off/auto %.2fx (without Chain)", gainers ? exp(gains / gainers) : 1
     if (whole) printf ", off/-Xint %.2fx", exp(against / count)
-    printf ". Each ratio is of total times over %d rounds, with its 90%% interval.\n", runs[names[1], "off"]
+    printf ".\nEach ratio is of total times over %d rounds, with its 90%% interval.\n", runs[names[1], "off"]
     print "CPU: processor time, auto over off. parent: the share of one more run spent in forks and joins."
     if (whole) print "ceiling: what two independent copies of off gained. JIT: java with its compilers."
+    if (whole) printf "Start-up: %.0f ms, and %.0f ms for java -Xint -Xshare:off.\n",
+        1000 * mean("Hello", "ours"), 1000 * mean("Hello", "theirs")
 }

@@ -57,4 +57,13 @@ for program in "${programs[@]}"; do
     sample counted "$vm" --spmt-stats="$scratch/stats" "${options[@]}" -cp "$classpath" "$program"
     echo "$program parent $(statistic parent_ns)" >>"$scratch/samples"
 done
+if ! $brief; then
+    program=Hello
+    echo 'class Hello { public static void main(String[] a) { System.out.println(1); } }' >"$scratch/Hello.java"
+    "$(configured JAVAC)" "$scratch/Hello.java"
+    for ((round = 0; round < 2 * rounds; round++)); do
+        sample ours "$vm" -cp "$scratch" Hello
+        sample theirs "$java" -Xint -Xshare:off -cp "$scratch" Hello
+    done
+fi
 awk -f "$here/java.awk" "$scratch/samples"
