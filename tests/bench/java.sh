@@ -20,7 +20,10 @@ for argument in "$@"; do
     --brief) brief=true ;;
     --spmt-*) options+=("$argument") ;;
     styles) mapfile -t -O "${#programs[@]}" programs < <(programs_in styles) ;;
-    *) [[ -n $(source_of "$argument") ]] && programs+=("$argument") || usage ;;
+    *)
+        [[ -n $(source_of "$argument") ]] || usage
+        programs+=("$argument")
+        ;;
     esac
 done
 [[ $rounds =~ ^[1-9][0-9]*$ ]] || usage
