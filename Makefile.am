@@ -82,7 +82,12 @@ include tests/java/Makefile.inc
 
 include tests/bench/Makefile.inc
 
-.PHONY: bench-programs tidy
+.PHONY: demo-programs bench-programs tidy
+demo-programs: $(BUILT_SOURCES)
+if BUILD_VM
+	$(MAKE) $(AM_MAKEFLAGS) spmt-java$(EXEEXT)
+endif
+
 bench-programs: all
 	$(MAKE) $(AM_MAKEFLAGS) all $(BENCH_TARGETS)
 

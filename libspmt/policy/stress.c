@@ -49,7 +49,7 @@ static spmt_child *fork_anywhere(Task *task, void *frame)
         child->buffer->limit = shrunk;
     AO_store(&child->context.attention, one_in(task, 2) ? ALWAYS : 0);
     if (task == &task->parent->task) {
-        quiet_watch(child, one_in(task, 2) ? roll(task) | roll(task) : 0);
+        quiet_watch(child, one_in(task, 2) ? roll(task) : 0);
         hops_plan(child, one_in(task, 4) ? (unsigned)(roll(task) % 4) : 0);
     }
     fork_start(child, (unsigned)(roll(task) % PRIORITY_COUNT));

@@ -6,6 +6,7 @@
 
 compile "$SOURCE_DIR"/tests/java/speculation/*.java
 
+# shellcheck disable=SC2317 # It is called through check.
 has_counted() {
     for counter in "$@"; do
         grep -Eq "^ {2,4}\"$counter\": [1-9]" "$scratch/stats" && continue

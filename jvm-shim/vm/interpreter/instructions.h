@@ -66,7 +66,7 @@ static inline bool is_instance(const Object *object, const Class *class)
     return object->class == class || class_is_subtype(object->class, class);
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion): at most 255 deep. */
+/* It recurses at most 255 deep. */
 static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths, size_t count)
 {
     Object *const array = new_array(runner, class, lengths->i);
@@ -79,6 +79,7 @@ static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths
     return array;
 }
 
+/* NOLINTBEGIN(bugprone-macro-parentheses): labels and statements take none. */
 #define A (frame->slots[pc->a])
 #define B (frame->slots[pc->b])
 #define C (frame->slots[pc->c])
@@ -218,10 +219,11 @@ static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths
 #define ACCESS_LABELS(name, type, is_reference)                                                   \
     SINGLE_LABEL(GET_##name) SINGLE_LABEL(GET_STATIC_##name) SINGLE_LABEL(LOAD_##name)            \
     SINGLE_LABEL(PUT_##name) SINGLE_LABEL(PUT_STATIC_##name) SINGLE_LABEL(STORE_##name)
+/* NOLINTEND(bugprone-macro-parentheses) */
 
 /* Runs from the top frame's instruction, taking it for an `op`. After that it pauses
  * before any instruction that may_use() the `watched` slots.
- * NOLINTNEXTLINE(readability-function-size) */
+ */
 static __attribute__((noinline)) Exit run(Runner *runner, Op op, uint64_t watched)
 {
     static const void *const meanings[OP_COUNT] = {

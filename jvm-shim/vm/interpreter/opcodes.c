@@ -229,7 +229,6 @@ static Op operation_of(uint8_t opcode)
     }
 }
 
-/* NOLINTNEXTLINE(readability-function-size): one case for each family of opcodes. */
 void translate_bytecode(Translator *t)
 {
     const uint8_t *const bytes = t->method->bytecode + t->bci;
