@@ -6,28 +6,31 @@
 #include <string.h>
 
 #include "buffer.h"
+#include "heap/object.h"
 #include "heap/permanent.h"
 
 typedef struct Binding {
     const struct Binding *next;
+    const char *name;
     const void *scope;
     void *value;
     Meaning meaning;
 } Binding;
 
 typedef struct Symbol {
-    AO_t next; /* In its bucket. */
-    AO_t bindings;
+    AO_t next;     /* In its bucket. */
+    AO_t bindings; /* Those with no scope. */
     uint32_t hash, length;
     char text[];
 } Symbol;
 
-enum { FIRST_BUCKETS = 1 << 15 };
+enum { FIRST_BUCKETS = 1 << 15, SCOPED_BUCKETS = 1 << 14 };
 
 static struct {
     pthread_mutex_t lock;
     Symbol **buckets;
     size_t bucket_count, count;
+    AO_t *scoped_bindings; /* Hashed, since a name may mean something to thousands of loaders. */
 } table = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
 uint32_t symbol_hash(const char *text, size_t length)
@@ -59,6 +62,8 @@ static void grow(void)
 {
     Symbol **const old = table.buckets;
     const size_t old_count = table.bucket_count;
+    if (!old)
+        table.scoped_bindings = permanent_allocate(SCOPED_BUCKETS * sizeof(AO_t));
     table.bucket_count = old ? 4 * old_count : FIRST_BUCKETS;
     table.buckets = permanent_allocate(table.bucket_count * sizeof *table.buckets);
     for (size_t i = 0; i < old_count; i++) {
@@ -122,35 +127,38 @@ const char *symbol_replacing(const char *text, char from, char to)
     return symbol_of_buffer(&buffer);
 }
 
-static AO_t *bindings_of(const char *name)
+static AO_t *bindings_of(const char *name, const void *scope)
 {
-    return &((Symbol *)(name - offsetof(Symbol, text)))->bindings;
+    Symbol *const entry = (Symbol *)(name - offsetof(Symbol, text));
+    if (!scope)
+        return &entry->bindings;
+    return &table.scoped_bindings[(entry->hash ^ object_identity_hash(scope)) % SCOPED_BUCKETS];
 }
 
-static void *search(AO_t list, Meaning meaning, const void *scope)
+static void *search(AO_t list, const char *name, Meaning meaning, const void *scope)
 {
     for (const Binding *binding = (const Binding *)list; binding; binding = binding->next)
-        if (binding->meaning == meaning && binding->scope == scope)
+        if (binding->name == name && binding->meaning == meaning && binding->scope == scope)
             return binding->value;
     return NULL;
 }
 
 void *symbol_lookup(const char *name, Meaning meaning, const void *scope)
 {
-    return search(AO_load_acquire(bindings_of(name)), meaning, scope);
+    return search(AO_load_acquire(bindings_of(name, scope)), name, meaning, scope);
 }
 
 void *symbol_bind(const char *name, Meaning meaning, const void *scope, void *value)
 {
     for (Binding *binding = NULL;;) {
-        const AO_t list = AO_load_acquire(bindings_of(name));
-        void *const known = search(list, meaning, scope);
+        const AO_t list = AO_load_acquire(bindings_of(name, scope));
+        void *const known = search(list, name, meaning, scope);
         if (known)
             return known;
         if (!binding)
             binding = permanent_allocate(sizeof *binding);
-        *binding = (Binding){(const Binding *)list, scope, value, meaning};
-        if (AO_compare_and_swap_release(bindings_of(name), list, (AO_t)binding))
+        *binding = (Binding){(const Binding *)list, name, scope, value, meaning};
+        if (AO_compare_and_swap_release(bindings_of(name, scope), list, (AO_t)binding))
             return value;
     }
 }
