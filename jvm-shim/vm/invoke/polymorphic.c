@@ -100,3 +100,14 @@ bool polymorphic_needs_invoker(const Method *method)
 {
     return method->forward == refuse_call;
 }
+
+/* The guards compare the erased types themselves, and every accessor casts its references. */
+Method *polymorphic_var_handle_accessor(const Method *caller, const Method *method,
+                                        const Slot *arguments)
+{
+    if (method->forward != link_to_static ||
+        caller->class->name != SYMBOL("java/lang/invoke/VarHandleGuards"))
+        return NULL;
+    const Object *const member = arguments[method->argument_count - 1].l;
+    return member ? OBJECT_PEER(member) : NULL;
+}

@@ -5,6 +5,7 @@
 #include <spmt/deferred.h>
 
 #include "interpreter/link.h"
+#include "invoke/polymorphic.h"
 #include "threads/monitor.h"
 
 typedef Child Runner;
@@ -98,6 +99,16 @@ static spmt_stop leave_frame(Child *child)
     return stop;
 }
 
+static bool enter_frame(Child *child)
+{
+    Frame *const frame = child->frame;
+    Method *const accessor =
+        polymorphic_var_handle_accessor(frame_below(frame)->method, frame->method, frame->slots);
+    if (accessor)
+        frame->method = accessor;
+    return link_frame(NULL, runner_frames(child), frame);
+}
+
 static spmt_stop go_on_if(bool is_possible, spmt_stop otherwise)
 {
     return is_possible ? SPMT_GO_ON : otherwise;
@@ -117,7 +128,7 @@ static spmt_stop take_slow_path(Child *child, Exit why)
     case EXIT_LINK:
         return go_on_if(link_instruction(NULL, child->frame, &linked), SPMT_STOP_LINKAGE);
     case EXIT_ENTER:
-        return go_on_if(link_frame(NULL, runner_frames(child), child->frame), SPMT_STOP_LINKAGE);
+        return go_on_if(enter_frame(child), SPMT_STOP_LINKAGE);
     case EXIT_NATIVE:
         return go_on_if(child_call_native(child), SPMT_STOP_UNSAFE);
     case EXIT_THROW:

@@ -4,6 +4,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReference;
 
 /** A child's objects keep their identity, hash and monitors; a final field is read as it is. */
 public class Identities {
@@ -33,6 +34,8 @@ public class Identities {
         AtomicLong counter = new AtomicLong(n);
         Map<Object, Integer> map = n % 2 == 0 ? new HashMap<>() : new ConcurrentHashMap<>();
         StringBuffer text = new StringBuffer();
+        AtomicReference<Object> holder = new AtomicReference<>(text);
+        text.append(holder.compareAndSet(text, object)).append(holder.getAndSet(null) == object);
         synchronized (object) {
             synchronized (object) {
                 map.put(object, dawdle(n));
