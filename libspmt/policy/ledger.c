@@ -162,7 +162,8 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
     const int64_t net = (fate == SPMT_COMMITTED ? time * 5 / 8 : -time / 4) - cost;
     const int64_t waste = cost + 7 * lesser(cost, STALL) + time;
     const int64_t now = clock_now();
-    if (child->bet.is_watching)
+    /* The parent of a scout that overshot has gone on to other code, with other writes. */
+    if (child->bet.is_watching && !child_is_scouting(child))
         learn_quiet_kinds(child);
     adjust_hops(child, fate, fixed_cost);
     if (fate == SPMT_COMMITTED && parent->task.runtime->workers.count > 1)

@@ -34,8 +34,8 @@ HOOK const char *return_mark(Child *runner)
 HOOK bool heap_load(Child *runner, const Object *object, const void *address, spmt_jvm_type type,
                     unsigned traits, uint64_t *bits)
 {
-    if (spmt_jvm_is_private(runner->shim, owner_of(object)) ||
-        LIKELY(spmt_may_read_directly(runner->context, traits_kind(traits)))) {
+    if (spmt_may_read_directly(runner->context, traits_kind(traits)) ||
+        LIKELY(spmt_jvm_is_private(runner->shim, owner_of(object)))) {
         *bits = spmt_peek(address, spmt_jvm_width(type));
         return true;
     }

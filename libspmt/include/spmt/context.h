@@ -10,7 +10,7 @@
 
 enum { SPMT_ATTEND_ANYWHERE = 1, SPMT_ATTEND_ON_ENTRY = 2 };
 
-enum { SPMT_KINDS = 64, SPMT_KIND_WRITTEN = 1, SPMT_KIND_QUIET = 2 };
+enum { SPMT_KINDS = 64, SPMT_KIND_WRITTEN = 1, SPMT_KIND_QUIET = 2, SPMT_KIND_QUIET_AND_READ = 3 };
 
 typedef struct spmt_context {
     spmt_frames frames;
@@ -55,8 +55,12 @@ static inline void spmt_note_any_write(spmt_context *context)
  * buffer. Should it be doomed, the value may differ from one time to the next. */
 static inline bool spmt_may_read_directly(spmt_context *context, unsigned kind)
 {
-    if (AO_char_load(&context->kinds[kind]) != SPMT_KIND_QUIET)
+    const unsigned char state = AO_char_load(&context->kinds[kind]);
+    if (__builtin_expect(state == SPMT_KIND_QUIET_AND_READ, 1))
+        return true;
+    if (__builtin_expect(state != SPMT_KIND_QUIET, 1))
         return false;
+    AO_char_store(&context->kinds[kind], SPMT_KIND_QUIET_AND_READ);
     AO_char_store(&context->kinds_read[kind], true);
     return true;
 }
