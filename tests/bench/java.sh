@@ -4,7 +4,7 @@
 set -euo pipefail
 
 usage() {
-    echo "usage: ./run bench java [--rounds=N] [--brief] [--spmt-OPTION...] [PROGRAM...|styles]" >&2
+    echo "usage: ./run bench java [--rounds=N] [--brief] [--spmt-OPTION...] [PROGRAM|styles|libraries]..." >&2
     exit 2
 }
 
@@ -19,7 +19,7 @@ for argument in "$@"; do
     --rounds=*) rounds=${argument#*=} ;;
     --brief) brief=true ;;
     --spmt-*) options+=("$argument") ;;
-    styles) mapfile -t -O "${#programs[@]}" programs < <(programs_in styles) ;;
+    styles | libraries) mapfile -t -O "${#programs[@]}" programs < <(programs_in "$argument") ;;
     *)
         [[ -n $(source_of "$argument") ]] || usage
         programs+=("$argument")

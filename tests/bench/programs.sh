@@ -23,6 +23,7 @@ JAVA_HOME=$(configured JDK_HOME)
 export JAVA_HOME
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
+jars=$(dirname "$(configured XZ_JAR)")
 classpath=$scratch:$(configured XZ_JAR)
 
 programs_in() {
@@ -30,13 +31,14 @@ programs_in() {
 }
 
 source_of() {
-    find "$sources/programs" "$sources/styles" -name "$1.java"
+    find "$sources/programs" "$sources/styles" "$sources/libraries" -name "$1.java"
 }
 
 compile() {
     local program files=()
     for program in "$@"; do
         files+=("$(source_of "$program")")
+        [[ ${files[-1]} != */libraries/* ]] || classpath+=:$jars/commons-lang3.jar:$jars/guava.jar
     done
     "$(configured JAVAC)" -cp "$classpath" -d "$scratch" "${files[@]}"
 }

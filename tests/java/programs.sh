@@ -30,4 +30,14 @@ Factorials 120
 Villages 2
 Meshes 12
 END
+
+jars=$(dirname "$XZ_JAR")
+if [ -f "$jars/commons-lang3.jar" ] && [ -f "$jars/guava.jar" ]; then
+    XZ_JAR=$jars/commons-lang3.jar:$jars/guava.jar
+    compile "$SOURCE_DIR"/tests/java/libraries/*.java
+    same_as_java Spelling -cp "$classes:$XZ_JAR" Spelling 30
+    same_as_java Digests -cp "$classes:$XZ_JAR" Digests 20
+else
+    skip "programs on other libraries" "commons-lang3 or Guava is not installed"
+fi
 finish
