@@ -40,9 +40,10 @@ END {
         }
         print ""
     }
-    printf "\nGeometric mean: off/auto %.2fx (without Chain)", gainers ? exp(gains / gainers) : 1
-    if (whole) printf ", off/-Xint %.2fx", exp(against / count)
-    printf ".\nEach ratio is of total times over %d rounds, with its 90%% interval.\n", runs[names[1], "off"]
+    print ""
+    if (gainers) printf "Geometric mean of off/auto, without Chain: %.2fx\n", exp(gains / gainers)
+    if (whole) printf "Geometric mean of off/-Xint: %.2fx\n", exp(against / count)
+    printf "Each ratio is of total times over %d rounds, with its 90%% interval.\n", runs[names[1], "off"]
     print "CPU: processor time, auto over off. parent: the share of one more run spent in forks and joins."
     if (whole) print "ceiling: what two independent copies of off gained. JIT: java with its compilers."
     if (whole) printf "Start-up: %.0f ms, and %.0f ms for java -Xint -Xshare:off.\n",
