@@ -36,6 +36,7 @@ enum { SITE_BITS = 14 };
 
 typedef struct Sites {
     Site table[1 << SITE_BITS];
+    volatile AO_t count;
     Predictors predictors;
 } Sites;
 

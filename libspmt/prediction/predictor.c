@@ -27,7 +27,7 @@ uint64_t hash_arguments(const void *bytes, size_t size)
 
 static uint64_t key_of(const Question *question, uint64_t clue)
 {
-    return scramble(scramble((uintptr_t)question->site) ^ clue);
+    return scramble(scramble(AO_load(&question->predictor->number)) ^ clue);
 }
 
 static bool recall(const Recall *table, uint64_t key, uint64_t *value)

@@ -28,6 +28,7 @@ typedef struct History {
 
 /* One site's. Zeroed to start. */
 typedef struct Predictor {
+    volatile AO_t number; /* Keys the shared tables. An address would differ from run to run. */
     volatile History history;
     volatile AO_t usual;
     volatile AO_t confidences; /* Four bits for each kind. */
