@@ -76,6 +76,8 @@ include tests/jvm-shim/Makefile.inc
 include tests/sanitizers/Makefile.inc
 EXTRA_DIST += tests/planted/bugs.sh tests/planted/plant.sh
 
+include tests/faults/Makefile.inc
+
 include tests/embedding/Makefile.inc
 
 include tests/java/Makefile.inc
