@@ -20,6 +20,7 @@ lib_LTLIBRARIES =
 noinst_LTLIBRARIES =
 spmtinclude_HEADERS =
 pkgconfig_DATA =
+dist_man_MANS =
 check_PROGRAMS =
 check_LTLIBRARIES =
 check_DATA =
