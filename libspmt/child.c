@@ -19,7 +19,7 @@ static void free_tree(spmt_child *child)
 {
     spmt_zone_close(child->heap.zone);
     spmt_stack_destroy(child->task.stack);
-    spmt_buffer_destroy((spmt_buffer *)child->buffer);
+    buffer_destroy(child->buffer);
     pages_release(child->context.frames.base, child->stack_bytes);
     free(child);
 }
@@ -34,7 +34,7 @@ static void *create_tree(void *context)
     child->task.runtime = runtime;
     child->task.context = &child->context;
     child->task.stack = spmt_stack_create(&child->context.frames, &child_hooks, child);
-    child->buffer = buffer_of(spmt_buffer_create(runtime->config.buffer_lines));
+    child->buffer = buffer_create(runtime->config.buffer_lines);
     if (!child->task.stack || !child->buffer) {
         free_tree(child);
         return NULL;

@@ -118,7 +118,7 @@ bool child_stop_and_validate(spmt_child *child)
 {
     stop_running(child, REQUEST_STOP_AND_VALIDATE);
     if (!is_worth_sharing(child))
-        return spmt_buffer_is_valid(&child->buffer->open);
+        return buffer_is_valid(child->buffer);
     validate_shares(child);
     wait_until(child, CHILD_STOPPED);
     return !AO_load(&child->has_conflict);

@@ -16,7 +16,7 @@
  * buffer may change as we look, but a false alarm only aborts it. */
 static bool is_hopeless(const spmt_child *child)
 {
-    return AO_load(&child->request) == REQUEST_STOP || !spmt_buffer_is_valid(&child->buffer->open);
+    return AO_load(&child->request) == REQUEST_STOP || !buffer_is_valid(child->buffer);
 }
 
 void child_interrupt(spmt_child *child)

@@ -42,7 +42,7 @@ static void commit_memory(spmt_child *child)
     AO_nop_write(); /* Other threads must see the child's own objects before references to them. */
     deferrals_commit(child);
     child_settle(child, SPMT_COMMITTED);
-    spmt_buffer_commit(&child->buffer->open);
+    buffer_commit(child->buffer);
     quiet_commit(child);
     AO_nop_write(); /* And its final fields before whatever the parent goes on to publish. */
     child_zone_settle(&child->heap, true);

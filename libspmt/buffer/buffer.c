@@ -35,7 +35,7 @@ static size_t index_bytes(const Buffer *buffer)
     return most_slots(buffer->capacity) * sizeof(uint32_t);
 }
 
-spmt_buffer *spmt_buffer_create(size_t lines)
+Buffer *buffer_create(size_t lines)
 {
     Buffer *const buffer = lines <= SPMT_MOST_BUFFER_LINES ? malloc(sizeof *buffer) : NULL;
     if (!buffer)
@@ -45,21 +45,20 @@ spmt_buffer *spmt_buffer_create(size_t lines)
     buffer->annexes = pages_reserve_for_growth(annex_bytes(buffer));
     buffer->open.index = pages_reserve(index_bytes(buffer));
     if (!buffer->open.lines || !buffer->annexes || !buffer->open.index) {
-        spmt_buffer_destroy(&buffer->open);
+        buffer_destroy(buffer);
         return NULL;
     }
     spmt_buffer_clear(&buffer->open);
-    return &buffer->open;
+    return buffer;
 }
 
-void spmt_buffer_destroy(spmt_buffer *open)
+void buffer_destroy(Buffer *buffer)
 {
-    Buffer *const buffer = buffer_of(open);
     if (!buffer)
         return;
-    pages_release(open->lines, line_bytes(buffer));
+    pages_release(buffer->open.lines, line_bytes(buffer));
     pages_release(buffer->annexes, annex_bytes(buffer));
-    pages_release(open->index, index_bytes(buffer));
+    pages_release(buffer->open.index, index_bytes(buffer));
     free(buffer);
 }
 

@@ -56,6 +56,11 @@ void copy_masked(void *to, const void *from, uint64_t mask);
 
 /* buffer.c */
 
+/* An empty buffer with room for that many lines. NULL if memory is short. */
+Buffer *buffer_create(size_t lines);
+/* Accepts NULL. */
+void buffer_destroy(Buffer *buffer);
+
 /* Empties it at almost no cost. It must be cleared before its next use. */
 void buffer_close(Buffer *buffer);
 /* The memory that it has touched, and giving that back, which needs it closed. */
@@ -80,6 +85,11 @@ void buffer_disown(Buffer *buffer);
 void buffer_visit(const Buffer *buffer, bool is_adrift, const spmt_root_visitor *visitor);
 
 /* validation.c */
+
+/* Whether memory holds every value that was read. Nothing may be writing to it. */
+bool buffer_is_valid(const Buffer *buffer);
+/* Writes to memory. Each aligned word that was written whole is stored whole. */
+void buffer_commit(const Buffer *buffer);
 
 /* Validates the lines from `first` up to `end`, or to the last. */
 bool buffer_part_is_valid(const Buffer *buffer, size_t first, size_t end);

@@ -102,14 +102,13 @@ const void *buffer_first_conflict(const Buffer *buffer, bool skip_inherited)
     return NULL;
 }
 
-bool spmt_buffer_is_valid(const spmt_buffer *buffer)
+bool buffer_is_valid(const Buffer *buffer)
 {
-    return buffer_part_is_valid((const Buffer *)buffer, 0, SIZE_MAX);
+    return buffer_part_is_valid(buffer, 0, SIZE_MAX);
 }
 
-void spmt_buffer_commit(const spmt_buffer *open)
+void buffer_commit(const Buffer *buffer)
 {
-    const Buffer *const buffer = (const Buffer *)open;
     for (size_t number = 1; number < buffer_count(buffer); number++) {
         const spmt_line *const line = buffer_line(buffer, number);
         if (line->written)

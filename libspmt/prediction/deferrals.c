@@ -131,12 +131,9 @@ bool spmt_is_deferred(const spmt_child *child, const void *slot)
     return placeholder_in(child, slot) != 0;
 }
 
-const void *spmt_highest_deferred(const spmt_child *child)
+bool spmt_has_deferred(const spmt_child *child)
 {
-    const Deferrals *const deferrals = &child->deferrals;
-    if (!deferrals->slot_count)
-        return NULL;
-    return child->context.frames.base + deferrals->slots[deferrals->slot_count - 1].height;
+    return child->deferrals.slot_count != 0;
 }
 
 uint64_t spmt_deferred_slots(const spmt_child *child, const void *first_slot)

@@ -23,7 +23,8 @@ tests_libspmt_programs_LDADD = $(HOST_TEST_LIBS)
 tests_libspmt_roots_LDADD = $(HOST_TEST_LIBS)
 tests_libspmt_runtime_LDADD = $(HOST_TEST_LIBS)
 
-# Linked statically: two reach hidden names, and the third counts the libraries' allocations.
+# Linked statically: three reach hidden names, and the last counts the libraries' allocations.
+tests_libspmt_buffer_LDFLAGS = -static
 tests_libspmt_internals_LDFLAGS = -static
 tests_libspmt_programs_LDFLAGS = -static
 tests_libspmt_runtime_LDFLAGS = -static \

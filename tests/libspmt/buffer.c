@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "libspmt/buffer/buffer.h"
 #include "tests/support/property.h"
 #include "tests/support/suite.h"
 
@@ -153,7 +154,7 @@ static const char *check_read_set(void)
     }
     for (size_t i = 0; i < BYTES; i++) {
         *address_of(i) ^= 0x80;
-        const bool is_valid = spmt_buffer_is_valid(buffer);
+        const bool is_valid = buffer_is_valid(buffer_of(buffer));
         *address_of(i) ^= 0x80;
         if (is_valid == model.is_read[i])
             return "validation covers exactly the bytes read";
@@ -168,7 +169,7 @@ static const char *check_commit(void)
         if (model.is_written[i])
             model.memory[i] = model.view[i];
     }
-    spmt_buffer_commit(buffer);
+    buffer_commit(buffer_of(buffer));
     return memory_matches() ? NULL : "a commit writes exactly the bytes written";
 }
 
@@ -185,7 +186,7 @@ static const char *run_one_child(void)
             return broken;
         if (!memory_matches())
             return "memory is untouched before the commit";
-        if (spmt_buffer_is_valid(buffer) != model_is_valid())
+        if (buffer_is_valid(buffer_of(buffer)) != model_is_valid())
             return "a buffer is valid exactly if memory holds the values first read";
     }
     const char *const broken = check_read_set();
@@ -195,14 +196,14 @@ static const char *run_one_child(void)
 static const char *buffer_agrees_with_the_model(void)
 {
     may_refuse = choose(4) == 3;
-    buffer = spmt_buffer_create(may_refuse ? choose(ALL_LINES) : ALL_LINES);
+    buffer = (spmt_buffer *)buffer_create(may_refuse ? choose(ALL_LINES) : ALL_LINES);
     const char *broken = run_one_child();
     if (!broken && choose(2)) {
         narrate("clear");
         spmt_buffer_clear(buffer);
         broken = run_one_child();
     }
-    spmt_buffer_destroy(buffer);
+    buffer_destroy(buffer_of(buffer));
     return broken;
 }
 
@@ -216,7 +217,7 @@ START_TEST(buffer_holds_just_its_lines_as_its_index_grows)
 {
     enum { LINES = 5000 };
     static _Alignas(SPMT_LINE_BYTES) uint64_t wide[LINES + 1][SPMT_LINE_BYTES / 8];
-    buffer = spmt_buffer_create(LINES);
+    buffer = (spmt_buffer *)buffer_create(LINES);
     uint64_t stored = 0, loaded = 0, bits;
     while (spmt_buffer_store(buffer, wide[stored], 8, false, stored + 1))
         stored++;
@@ -226,10 +227,10 @@ START_TEST(buffer_holds_just_its_lines_as_its_index_grows)
 
     ck_assert(!spmt_buffer_copy(buffer, &wide[LINES - 1][0], wide[0], 2 * sizeof *wide, 0));
     ck_assert(!spmt_buffer_copy(buffer, wide[0], wide[1], SIZE_MAX / 2, 0));
-    spmt_buffer_commit(buffer);
+    buffer_commit(buffer_of(buffer));
     ck_assert(wide[0][0] == 1 && wide[LINES - 1][0] == LINES && wide[LINES][0] == 0);
-    spmt_buffer_destroy(buffer);
-    ck_assert_ptr_null(spmt_buffer_create(SPMT_MOST_BUFFER_LINES + 1));
+    buffer_destroy(buffer_of(buffer));
+    ck_assert_ptr_null(buffer_create(SPMT_MOST_BUFFER_LINES + 1));
 }
 END_TEST
 

@@ -76,7 +76,7 @@ static spmt_stop divide_x_by_result(spmt_child *child, Frame **top)
     ck_assert(operate(child, &slots[2], DIVIDE, &slots[1], &slots[0]));
     ck_assert(operate(child, &slots[2], ADD, &slots[2], &slots[2]));
     ck_assert(spmt_defer_move(child, &slots[3], &slots[0]));
-    ck_assert_ptr_eq(spmt_highest_deferred(child), &slots[3]);
+    ck_assert(spmt_has_deferred(child) && spmt_is_deferred(child, &slots[3]));
     slots[0] = slots[1] = 1;
     spmt_undefer(child, &slots[0]);
     ck_assert(!spmt_is_deferred(child, &slots[0]) && spmt_is_deferred(child, &slots[2]));
@@ -211,7 +211,8 @@ static spmt_stop return_result(spmt_child *child, Frame **top)
 {
     const uint64_t *const slots = with_deferred_result(child, *top);
     ck_assert_int_eq(spmt_defer_return(child, *top, *top - 1, &slots[0], second_slot), SPMT_GO_ON);
-    ck_assert_ptr_eq(spmt_highest_deferred(child), second_slot(--*top));
+    ck_assert(!spmt_is_deferred(child, &slots[0]));
+    ck_assert(spmt_is_deferred(child, second_slot(--*top)));
     return SPMT_STOP_UNSAFE;
 }
 

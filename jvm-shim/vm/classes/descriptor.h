@@ -2,11 +2,12 @@
 #ifndef VM_CLASSES_DESCRIPTOR_H
 #define VM_CLASSES_DESCRIPTOR_H
 
+#include <spmt/jvm_types.h>
 #include <string.h>
 
 #include "value.h"
 
-enum { MAX_ARGUMENTS = 256 };
+enum { MOST_ARGUMENTS = 256 };
 
 typedef struct Primitive {
     char letter;
@@ -33,12 +34,6 @@ static inline bool type_is_reference(char letter)
 static inline size_t type_size(char letter)
 {
     return type_is_reference(letter) ? sizeof(Object *) : primitive_of(letter)->size;
-}
-
-/* The local variables that a value of the type takes in bytecode. */
-static inline unsigned type_width(char letter)
-{
-    return letter == 'J' || letter == 'D' ? 2 : letter != 'V';
 }
 
 /* What follows the type that starts here. */

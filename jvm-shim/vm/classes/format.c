@@ -99,12 +99,12 @@ static unsigned check_method_descriptor(Checker *checker, const char *text)
     unsigned width = 0;
     require(checker, *text++ == '(', "Illegal method signature");
     while (text && *text != ')') {
-        width += type_width(*text);
+        width += spmt_jvm_words(*text);
         text = skip_field_type(text);
     }
     require(checker, text && (strcmp(text, ")V") == 0 || is_all(skip_field_type(text + 1))),
             "Illegal method signature");
-    require(checker, width < MAX_ARGUMENTS, "Too many arguments in method signature");
+    require(checker, width < MOST_ARGUMENTS, "Too many arguments in method signature");
     return width;
 }
 
@@ -396,7 +396,7 @@ static void check_method(Checker *checker, uint16_t access, const char *name)
             "Illegal method modifiers");
     checker->argument_width =
         check_method_name(checker, name, checker->descriptor) + !(access & ACC_STATIC);
-    require(checker, checker->argument_width < MAX_ARGUMENTS,
+    require(checker, checker->argument_width < MOST_ARGUMENTS,
             "Too many arguments in method signature");
     checker->has_code = false;
     check_attributes(checker, IN_METHOD);

@@ -10,6 +10,7 @@
 #include <spmt/jvm_types.h>
 
 #include "classes/class.h"
+#include "classes/descriptor.h"
 
 /* The instructions that come neither from a type nor from a pure operation, with what they do.
  * Those from NEW_MULTI_ARRAY on may use slots other than a, b and c. */
@@ -156,8 +157,6 @@ struct Frame {
     size_t below;          /* The distance to the caller's frame; 0 if there is none. */
     Slot slots[];
 };
-
-enum { MOST_ARGUMENTS = 256 };
 
 static inline const Code *method_code(const Method *method)
 {

@@ -122,7 +122,7 @@ void add_method(Assembler *assembler, uint16_t access, const char *name, const c
     Buffer *const methods = &assembler->methods;
     unsigned locals = !(access & ACC_STATIC);
     FOR_EACH_PARAMETER(type, descriptor)
-    locals += type_width(*type);
+    locals += spmt_jvm_words(*type);
     put_member(assembler, methods, access, name, descriptor);
     put_u2(methods, 1);
     put_u2(methods, pool_utf8(assembler, "Code"));

@@ -16,7 +16,7 @@ static bool is_usual(const Site *site, const char *recipe)
             return false;
     }
     return arguments == descriptor_parameter_count(site->descriptor) &&
-           constants + 1 == list_length(site->arguments) && constants < MAX_ARGUMENTS &&
+           constants + 1 == list_length(site->arguments) && constants < MOST_ARGUMENTS &&
            strcmp(descriptor_result(site->descriptor), "Ljava/lang/String;") == 0;
 }
 
@@ -50,7 +50,7 @@ Method *link_concatenation(Thread *thread, const Site *site)
             emit_string_append_text(&assembler, constant_text(site->class, index));
         } else {
             append_argument(&assembler, type, local);
-            local += type_width(*type);
+            local += spmt_jvm_words(*type);
             type = type_skip(type);
         }
         recipe += length > 0 ? length : 1;

@@ -22,7 +22,7 @@ typedef struct Lambda {
     bool is_serializable;
     const char *interfaces[MOST_EXTRAS + 2], *descriptors[MOST_EXTRAS + 1];
     size_t interface_count, descriptor_count, captured_count;
-    uint16_t captured[MAX_ARGUMENTS]; /* References to the fields. */
+    uint16_t captured[MOST_ARGUMENTS]; /* References to the fields. */
     Assembler assembler;
 } Lambda;
 
@@ -227,7 +227,7 @@ static void add_forwarder(Lambda *lambda, const char *descriptor)
     FOR_EACH_PARAMETER(type, descriptor)
     {
         emit_load(assembler, *type, local);
-        local += type_width(*type);
+        local += spmt_jvm_words(*type);
         const bool is_narrowed = type_is_reference(*type) && type_is_reference(*dynamic);
         if (is_narrowed)
             cast(assembler, type, dynamic);
@@ -265,7 +265,7 @@ static void add_factory(Lambda *lambda)
         emit_op(assembler, JVM_OPC_dup);
         emit_load(assembler, *type, local);
         emit_with(assembler, JVM_OPC_putfield, lambda->captured[number++]);
-        local += type_width(*type);
+        local += spmt_jvm_words(*type);
     }
     emit_return_of(assembler, 'L');
     add_method(assembler, ACC_PRIVATE | ACC_STATIC | ACC_SYNTHETIC, "get$Lambda", descriptor, 4);

@@ -13,7 +13,7 @@ enum { FIRST_GETTER = 2 };
 typedef struct Record {
     Class *class;
     const char *simple_name, *names;
-    Field *fields[MAX_ARGUMENTS];
+    Field *fields[MOST_ARGUMENTS];
     size_t field_count;
 } Record;
 
@@ -102,7 +102,7 @@ static bool read_record(Thread *thread, const Site *site, Record *record)
     const uint16_t self = site_argument(site, 0, CONSTANT_CLASS);
     const uint16_t names = site_argument(site, 1, CONSTANT_STRING);
     if (!self || !names || constant_text(class, self) != class->name ||
-        list_length(site->arguments) > MAX_ARGUMENTS)
+        list_length(site->arguments) > MOST_ARGUMENTS)
         return false;
     record->names = constant_text(class, names);
     record->field_count = list_length(site->arguments) - FIRST_GETTER;

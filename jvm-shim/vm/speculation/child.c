@@ -170,7 +170,7 @@ static spmt_stop step(Child *child)
 static spmt_stop advance(Child *child)
 {
     Frame *const frame = child->frame;
-    const bool has_deferred = spmt_highest_deferred(child->shim->task) != NULL;
+    const bool has_deferred = spmt_has_deferred(child->shim->task);
     const uint64_t watched =
         has_deferred ? spmt_deferred_slots(child->shim->task, frame->slots) : 0;
     const Op op = (Op)frame->pc->op;

@@ -55,7 +55,7 @@ static int parameter_words(const char *descriptor)
 {
     int words = 0;
     FOR_EACH_PARAMETER(type, descriptor)
-    words += (int)type_width(*type);
+    words += (int)spmt_jvm_words(*type);
     return words;
 }
 
@@ -79,12 +79,12 @@ static void find_effect(const Method *method, uint32_t bci, uint8_t opcode, int 
     if (opcode >= JVM_OPC_getstatic && opcode <= JVM_OPC_putfield) {
         const bool is_get = opcode == JVM_OPC_getstatic || opcode == JVM_OPC_getfield;
         *pops = opcode >= JVM_OPC_getfield;
-        *(is_get ? pushes : pops) += (int)type_width(*member_at(method, bci).descriptor);
+        *(is_get ? pushes : pops) += (int)spmt_jvm_words(*member_at(method, bci).descriptor);
     } else if (opcode >= JVM_OPC_invokevirtual && opcode <= JVM_OPC_invokedynamic) {
         const char *const descriptor = member_at(method, bci).descriptor;
         *pops = parameter_words(descriptor) +
                 (opcode != JVM_OPC_invokestatic && opcode != JVM_OPC_invokedynamic);
-        *pushes = (int)type_width(*descriptor_result(descriptor));
+        *pushes = (int)spmt_jvm_words(*descriptor_result(descriptor));
     } else if (opcode == JVM_OPC_multianewarray) {
         *pops = method->bytecode[bci + 3];
         *pushes = 1;
@@ -212,7 +212,7 @@ static void print_local(const Analysis *analysis, uint32_t bci, unsigned local, 
     }
     FOR_EACH_PARAMETER(type, method->descriptor)
     {
-        if (is_as_passed && local < (word += type_width(*type))) {
+        if (is_as_passed && local < (word += spmt_jvm_words(*type))) {
             buffer_print(analysis->text, "<parameter%u>", number);
             return;
         }

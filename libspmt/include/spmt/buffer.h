@@ -4,8 +4,8 @@
  * join, the reads are compared with memory, and exactly the bytes written are copied out. Bytes are
  * grouped in lines, so the cost follows the memory touched and not the number of accesses.
  *
- * One thread uses a buffer at a time. An access is 1, 2, 4 or 8 bytes wide and aligned to that; a
- * reference is 8 wide. */
+ * spmt_child_buffer() gives it, for that thread alone. An access is 1, 2, 4 or 8 bytes wide and
+ * aligned to that; a reference is 8 wide. */
 #ifndef SPMT_BUFFER_H
 #define SPMT_BUFFER_H
 
@@ -36,16 +36,8 @@ typedef struct spmt_buffer {
     size_t index_mask;
 } spmt_buffer;
 
-/* Returns an empty buffer with room for that many lines. NULL if memory is short. */
-SPMT_API spmt_buffer *spmt_buffer_create(size_t lines);
-/* Accepts NULL. */
-SPMT_API void spmt_buffer_destroy(spmt_buffer *buffer);
+/* Forgets every read and every write. */
 SPMT_API void spmt_buffer_clear(spmt_buffer *buffer);
-
-/* Whether memory holds every value that was read. Nothing may be writing to it. */
-SPMT_API bool spmt_buffer_is_valid(const spmt_buffer *buffer);
-/* Writes to memory. Each aligned word that was written whole is stored whole. */
-SPMT_API void spmt_buffer_commit(const spmt_buffer *buffer);
 
 enum {
     SPMT_COPY_FROM_PRIVATE = 1, /* The source is the child's own memory, and is read directly. */

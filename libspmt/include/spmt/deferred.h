@@ -24,8 +24,8 @@ SPMT_API bool spmt_defer_result(spmt_child *child, void *slot);
 
 SPMT_API bool spmt_is_deferred(const spmt_child *child, const void *slot);
 
-/* The highest slot that is deferred, or NULL. Only frames up to that one need watching. */
-SPMT_API const void *spmt_highest_deferred(const spmt_child *child);
+/* Whether any slot is. */
+SPMT_API bool spmt_has_deferred(const spmt_child *child);
 
 /* A quick filter for a frame: bit n % 64 is set if the nth slot from `first_slot` on is deferred.
  */
