@@ -11,6 +11,7 @@ spmtinclude_HEADERS += \
 # What both libraries contain.
 noinst_LTLIBRARIES += alloc/libheap.la
 alloc_libheap_la_SOURCES = \
+    alloc/refusal.h \
     alloc/sync/lock.c alloc/sync/lock.h \
     alloc/heap/cache.c alloc/heap/cache.h \
     alloc/heap/central.c \
@@ -37,7 +38,7 @@ libspmt_alloc_la_SOURCES = \
     alloc/recycler/watch.c alloc/recycler/watch.h \
     alloc/string/string.c \
     alloc/zone/extents.c alloc/zone/extents.h \
-    alloc/zone/hardware.c alloc/zone/hardware.h \
+    alloc/zone/atomically.c alloc/zone/atomically.h \
     alloc/zone/region.c alloc/zone/region.h \
     alloc/zone/zone.c
 libspmt_alloc_la_CFLAGS = $(SOURCE_CFLAGS)

@@ -251,6 +251,13 @@ void spmt_stack_abort_all(spmt_stack *stack, spmt_fate cause)
     collect_garbage(stack);
 }
 
+void spmt_stack_abandon_all(spmt_stack *parent)
+{
+    assert(!is_child(parent));
+    parent->youngest = parent->garbage = NULL;
+    update_watermark(parent);
+}
+
 void spmt_stack_unwind(spmt_stack *parent, void *frame)
 {
     assert(!is_child(parent) && !top_frame_has_child(parent));

@@ -1,14 +1,13 @@
 /* Sends each request to the thread cache, a central list or a page heap. */
 #include "alloc/heap/heap.h"
 
-#include <errno.h>
 #include <string.h>
+
+#include "alloc/refusal.h"
 
 static void *or_no_memory(void *block)
 {
-    if (!block)
-        errno = ENOMEM;
-    return block;
+    return block ? block : refuse(ENOMEM);
 }
 
 static bool is_possible(size_t bytes)

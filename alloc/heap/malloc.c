@@ -1,22 +1,16 @@
 /* glibc's malloc interface over the heap, for libspmt-malloc.so. Edge cases follow glibc. */
 #include <spmt/psm.h>
 
-#include <errno.h>
 #include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "alloc/heap/heap.h"
 #include "alloc/heap/os.h"
+#include "alloc/refusal.h"
 
 /* glibc's headers give the parameters reserved names. */
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
-
-static void *fail(int error)
-{
-    errno = error;
-    return NULL;
-}
 
 /* An overflow becomes a size that no heap can give. */
 static size_t product(size_t count, size_t size)
@@ -59,7 +53,7 @@ SPMT_API void *reallocarray(void *block, size_t count, size_t size)
 SPMT_API void *memalign(size_t alignment, size_t bytes)
 {
     if (alignment > SIZE_MAX / 2 + 1)
-        return fail(EINVAL);
+        return refuse(EINVAL);
     size_t power = MIN_ALIGNMENT;
     while (power < alignment)
         power *= 2;
@@ -90,7 +84,7 @@ SPMT_API void *valloc(size_t bytes)
 SPMT_API void *pvalloc(size_t bytes)
 {
     const size_t rounded = round_up(bytes, spmt_os_page_size());
-    return rounded < bytes ? fail(ENOMEM) : valloc(rounded);
+    return rounded < bytes ? refuse(ENOMEM) : valloc(rounded);
 }
 
 SPMT_API size_t malloc_usable_size(void *block)

@@ -1,9 +1,8 @@
 /* The public face of the heap: from owners to nodes. */
 #include <spmt/psm.h>
 
-#include <errno.h>
-
 #include "alloc/heap/heap.h"
+#include "alloc/refusal.h"
 
 enum { CLAIMABLE_OWNERS = 4096 };
 static volatile unsigned short claimed_node_plus_one[CLAIMABLE_OWNERS];
@@ -34,10 +33,7 @@ int psm_node(int owner)
 void *psm_alloc(size_t bytes, int owner)
 {
     const int node = node_of_owner(owner);
-    if (node >= 0)
-        return spmt_heap_alloc_on(bytes, node);
-    errno = EINVAL;
-    return NULL;
+    return node >= 0 ? spmt_heap_alloc_on(bytes, node) : refuse(EINVAL);
 }
 
 void psm_free(void *block)

@@ -1,12 +1,12 @@
 /* Each thread's two blocks of trees, and the calls that use them. */
 #include <spmt/recycler.h>
 
-#include <errno.h>
 #include <stdlib.h>
 
 #include "alloc/recycler/local.h"
 #include "alloc/recycler/pool.h"
 #include "alloc/recycler/watch.h"
+#include "alloc/refusal.h"
 
 enum { DEFAULT_BLOCK_SIZE = 32, MAX_BLOCK_SIZE = 65536, DEFAULT_POOL_BLOCKS = 32 };
 
@@ -174,20 +174,14 @@ void spmt_recycler_put(spmt_recycler *recycler, void *tree)
         cache->current->trees[cache->current->count++] = tree;
 }
 
-static spmt_recycler *refuse(spmt_recycler *recycler, int error)
-{
-    free(recycler);
-    errno = error;
-    return NULL;
-}
-
 spmt_recycler *spmt_recycler_create(const spmt_recycler_config *config)
 {
-    if (!config || !config->create || !config->destroy || config->block_size > MAX_BLOCK_SIZE)
-        return refuse(NULL, EINVAL);
+    if (!config || !config->create || !config->destroy || config->block_size > MAX_BLOCK_SIZE ||
+        uses_reserved(config->reserved))
+        return refuse(EINVAL);
     spmt_recycler *recycler = allocate_lines(sizeof *recycler);
     if (!recycler)
-        return refuse(NULL, ENOMEM);
+        return refuse(ENOMEM);
 
     *recycler = (spmt_recycler){.config = *config, .watched = spmt_watch_is_on()};
     if (!config->block_size)
@@ -197,11 +191,10 @@ spmt_recycler *spmt_recycler_create(const spmt_recycler_config *config)
 
     const int error = spmt_section_init(&recycler->pool.section, config->sync, spmt_htm_hardware(),
                                         LOCK_MAY_SLEEP);
-    if (error)
-        return refuse(recycler, error);
-    if (!spmt_local_open(&recycler->key, release_cache))
-        return refuse(recycler, ENOMEM);
-    return recycler;
+    if (!error && spmt_local_open(&recycler->key, release_cache))
+        return recycler;
+    free(recycler);
+    return refuse(error ? error : ENOMEM);
 }
 
 static void destroy_pooled_trees(spmt_recycler *recycler)

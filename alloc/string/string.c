@@ -2,11 +2,11 @@
 #include <spmt/recycler.h>
 #include <spmt/string.h>
 
-#include <errno.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "alloc/refusal.h"
 #include "alloc/sync/lock.h"
 
 enum {
@@ -131,12 +131,11 @@ spmt_string *spmt_string_create(const char *data, size_t length)
     spmt_string *string = strings ? spmt_recycler_get(strings) : NULL;
     if (string && spmt_string_append(string, data, length) == 0)
         return string;
-    spmt_string_free(string);
-    errno = ENOMEM;
-    return NULL;
+    spmt_string_destroy(string);
+    return refuse(ENOMEM);
 }
 
-void spmt_string_free(spmt_string *string)
+void spmt_string_destroy(spmt_string *string)
 {
     if (!string)
         return;

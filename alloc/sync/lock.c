@@ -11,6 +11,8 @@ enum { SPINS = 256, YIELDS = 16 };
 
 #if defined(__x86_64__) || defined(__i386__)
 #define relax_cpu() __builtin_ia32_pause()
+#elif defined(__aarch64__)
+#define relax_cpu() __asm__ volatile("yield")
 #else
 #define relax_cpu() AO_compiler_barrier()
 #endif

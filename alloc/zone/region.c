@@ -1,17 +1,12 @@
 /* Laying out a region, and lending from it. */
 #include "alloc/zone/region.h"
 
-#include <errno.h>
-
-static spmt_region *refuse(int error)
-{
-    errno = error;
-    return NULL;
-}
+#include "alloc/refusal.h"
 
 spmt_region *spmt_region_create(void *memory, size_t bytes, const spmt_region_config *config)
 {
-    if (!memory || bytes < SPMT_REGION_MIN_BYTES || bytes > UINTPTR_MAX - (uintptr_t)memory)
+    if (!memory || bytes < SPMT_REGION_MIN_BYTES || bytes > UINTPTR_MAX - (uintptr_t)memory ||
+        (config && uses_reserved(config->reserved)))
         return refuse(EINVAL);
 
     spmt_region *region = (spmt_region *)((char *)memory + -(uintptr_t)memory % CACHE_LINE);

@@ -1,7 +1,5 @@
 /* A private zone: allocation, the transaction's log, and refills. */
-#include <errno.h>
-
-#include "alloc/zone/hardware.h"
+#include "alloc/refusal.h"
 #include "alloc/zone/region.h"
 
 enum {
@@ -63,12 +61,6 @@ static void *block_at(const spmt_zone *zone, units place)
 static bool in_transaction(const spmt_zone *zone)
 {
     return zone->hooks.active && zone->hooks.active(zone->hooks.context);
-}
-
-static void *fail(int error)
-{
-    errno = error;
-    return NULL;
 }
 
 /* Refills. */
@@ -137,7 +129,7 @@ static units take_after_refill(spmt_zone *zone, units size)
 void *spmt_zone_alloc(spmt_zone *zone, size_t bytes)
 {
     if (bytes / UNIT_BYTES >= zone->region->end - zone->region->first)
-        return fail(ENOMEM);
+        return refuse(ENOMEM);
     const units size = (bytes + HEADER_BYTES + UNIT_BYTES - 1) / UNIT_BYTES;
     const bool is_logged = in_transaction(zone);
 
@@ -146,10 +138,10 @@ void *spmt_zone_alloc(spmt_zone *zone, size_t bytes)
         place = take_after_refill(zone, size);
     if (!place && is_logged && !zone->starved) {
         abort_for_refill(zone, size);
-        return fail(EAGAIN);
+        return refuse(EAGAIN);
     }
     if (!place)
-        return fail(ENOMEM);
+        return refuse(ENOMEM);
 
     *header_at(zone, place) = (struct header){size, is_logged ? zone->newest_block : LIVE};
     if (is_logged)
@@ -266,6 +258,24 @@ void spmt_zone_aborted(spmt_zone *zone, unsigned code)
 
 /* Opening and closing. */
 
+static bool htm_active(void *htm)
+{
+    return ((const struct htm *)htm)->active();
+}
+
+static void htm_abort(void *htm, unsigned code)
+{
+    ((const struct htm *)htm)->abort(code);
+}
+
+/* All NULL if the CPU has no transactions. */
+static spmt_transaction_hooks hardware_hooks(void)
+{
+    const struct htm *htm = spmt_htm_hardware();
+    return htm ? (spmt_transaction_hooks){htm_active, htm_abort, (void *)htm}
+               : (spmt_transaction_hooks){0};
+}
+
 static units growth_limit(const spmt_region *region, const spmt_zone_config *config)
 {
     if (!config || !config->growth_limit)
@@ -278,18 +288,19 @@ spmt_zone *spmt_zone_open(spmt_region *region, const spmt_zone_config *config)
 {
     const size_t bytes = config && config->bytes ? config->bytes : DEFAULT_ZONE_BYTES;
     const spmt_transaction_hooks hooks = config ? config->hooks : (spmt_transaction_hooks){0};
-    if (!region || bytes / UNIT_BYTES >= region->end || !hooks.active != !hooks.abort)
-        return fail(EINVAL);
+    if (!region || bytes / UNIT_BYTES >= region->end || !hooks.active != !hooks.abort ||
+        (config && uses_reserved(config->reserved)))
+        return refuse(EINVAL);
     const units place = spmt_region_take(region, ZONE_UNITS);
     if (!place)
-        return fail(ENOMEM);
+        return refuse(ENOMEM);
 
     char *memory = extents_address(&region->free, place);
     spmt_zone *zone = (spmt_zone *)(memory + -(uintptr_t)memory % CACHE_LINE);
     *zone = (spmt_zone){
         .free = {.base = region->free.base},
         .region = region,
-        .hooks = hooks.active ? hooks : spmt_zone_hardware_hooks(),
+        .hooks = hooks.active ? hooks : hardware_hooks(),
         .own_place = place,
         .growth_limit = growth_limit(region, config),
         .commits = FEW_COMMITS,

@@ -52,7 +52,7 @@ static void *string_allocate(size_t bytes)
 
 static void string_release(void *string)
 {
-    spmt_string_free(string);
+    spmt_string_destroy(string);
 }
 
 static spmt_recycler *recycler;

@@ -58,7 +58,7 @@ int main(int argc, char **argv)
 
     spmt_string *string = spmt_string_create("text", 4);
     const char *text = spmt_string_data(string);
-    spmt_string_free(string);
+    spmt_string_destroy(string);
     if (strcmp(fault, "string") == 0)
         sink = text[0];
     return reused ? 0 : 2;

@@ -31,8 +31,8 @@ START_TEST(string_holds_any_bytes_and_ends_in_nul)
     ck_assert_uint_eq(spmt_string_length(string), 3);
     spmt_string_truncate(string, 0);
     ck_assert_str_eq(spmt_string_data(string), "");
-    spmt_string_free(NULL);
-    spmt_string_free(string);
+    spmt_string_destroy(NULL);
+    spmt_string_destroy(string);
 }
 END_TEST
 
@@ -44,7 +44,7 @@ START_TEST(string_can_be_appended_to_itself)
     ck_assert_uint_eq(spmt_string_length(string), 3 << 12);
     for (size_t i = 0; i < 3 << 12; i++)
         require(spmt_string_data(string)[i] == "abc"[i % 3]);
-    spmt_string_free(string);
+    spmt_string_destroy(string);
 }
 END_TEST
 
@@ -66,7 +66,7 @@ START_TEST(tokens_point_into_the_string_and_nest)
     expect_token(string, sides.first, "b");
     spmt_string_truncate(string, 1);
     ck_assert_ptr_null(spmt_string_token(string, pairs.first).data);
-    spmt_string_free(string);
+    spmt_string_destroy(string);
 }
 END_TEST
 
@@ -78,7 +78,7 @@ START_TEST(bad_requests_change_nothing)
     ck_assert_uint_eq(spmt_string_split(string, SPMT_WHOLE_STRING, "").count, 0);
     ck_assert_int_eq(errno, EINVAL);
     ck_assert_str_eq(spmt_string_data(string), "a b");
-    spmt_string_free(string);
+    spmt_string_destroy(string);
 }
 END_TEST
 
@@ -87,14 +87,14 @@ START_TEST(recycled_string_keeps_its_buffer_and_nothing_else)
     spmt_string *first = from("one two three");
     const char *buffer = spmt_string_data(first);
     spmt_string_split(first, SPMT_WHOLE_STRING, " ");
-    spmt_string_free(first);
+    spmt_string_destroy(first);
 
     spmt_string *second = from("four");
     ck_assert_ptr_eq(second, first);
     ck_assert_ptr_eq(spmt_string_data(second), buffer);
     ck_assert_str_eq(buffer, "four");
     ck_assert_ptr_null(spmt_string_token(second, 1).data);
-    spmt_string_free(second);
+    spmt_string_destroy(second);
 }
 END_TEST
 
@@ -116,7 +116,7 @@ static void make_and_free(int count, size_t length)
     for (int i = 0; i < count; i++)
         strings[i] = spmt_string_create(text, length);
     for (int i = 0; i < count; i++)
-        spmt_string_free(strings[i]);
+        spmt_string_destroy(strings[i]);
 }
 
 START_TEST(caches_are_bounded_in_count_and_bytes)

@@ -9,7 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "alloc/zone/hardware.h"
+#include "alloc/zone/atomically.h"
 #include "alloc/zone/region.h"
 #include "tests/alloc/threads.h"
 #include "tests/bench/alloc/bench.h"

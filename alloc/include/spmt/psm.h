@@ -3,7 +3,9 @@
  * An owner is a thread's number, counted from 0 as in OpenMP. Owner i is taken to run on the i-th
  * CPU that the process's cpuset allows, wrapping round, unless a thread has claimed the number.
  * No page holds blocks of two nodes. On one node, or where the kernel refuses to place memory,
- * this is simply a fast heap. Every call is safe from any thread, and needs no set-up. */
+ * this is simply a fast heap. Every call is safe from any thread, and needs no set-up.
+ *
+ * A preloaded libspmt-malloc.so serves these calls too, so that the process has one heap. */
 #ifndef SPMT_PSM_H
 #define SPMT_PSM_H
 

@@ -33,7 +33,7 @@ typedef struct spmt_token_range {
 SPMT_API spmt_string *spmt_string_create(const char *data, size_t length);
 
 /* Recycles the string and its tokens. Ignores NULL. */
-SPMT_API void spmt_string_free(spmt_string *string);
+SPMT_API void spmt_string_destroy(spmt_string *string);
 
 /* The bytes, followed by a NUL. Valid until the string changes. */
 SPMT_API const char *spmt_string_data(const spmt_string *string);

@@ -54,8 +54,8 @@ SPMT_API spmt_region *spmt_region_create(void *memory, size_t bytes,
                                          const spmt_region_config *config);
 
 /* Opens a zone, for one thread at a time. `config` may be NULL. Safe from any thread, outside
- * transactions. On failure returns NULL and sets errno: ENOMEM, or EINVAL for one hook without the
- * other or a zone larger than the region. */
+ * transactions. On failure returns NULL and sets errno: ENOMEM, or EINVAL for a bad configuration,
+ * such as one hook without the other or a zone larger than the region. */
 SPMT_API spmt_zone *spmt_zone_open(spmt_region *region, const spmt_zone_config *config);
 
 /* Returns the zone's free memory to the region. Its blocks live on. Call it outside transactions.

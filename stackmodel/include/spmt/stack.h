@@ -19,7 +19,7 @@ SPMT_BEGIN_DECLS
 
 typedef struct spmt_stack spmt_stack;
 
-/* How a child ended. All but the first are causes of an abort. */
+/* How a child ended. All but the first are causes of an abort. Later releases may add causes. */
 typedef enum spmt_fate {
     SPMT_COMMITTED,
     SPMT_MISSPECULATED, /* The parent came to the fork point and found it wrong. */
@@ -39,6 +39,7 @@ typedef struct spmt_stack_hooks {
     /* The model is done with the child, whose stack may now be forked again or destroyed. Called
      * once for each fork, and for an aborted child only after its descendants. */
     void (*release)(void *task, spmt_fate fate);
+    void *reserved[2]; /* Room for later releases. Leave it zero. */
 } spmt_stack_hooks;
 
 /* Makes a stack over the caller's `frames`, which must outlive it, as must `hooks`. It is a
@@ -90,6 +91,11 @@ SPMT_API void spmt_stack_abort(spmt_stack *stack, spmt_stack *child, spmt_fate c
 /* Aborts all of the stack's children. */
 SPMT_API void spmt_stack_abort_all(spmt_stack *stack, spmt_fate cause);
 
+/* Leaves a parent with no children and no garbage, without looking at them or calling a hook. They
+ * may never run or be used again. For the new process after fork(), in which their threads are gone
+ * and they may be half changed. */
+SPMT_API void spmt_stack_abandon_all(spmt_stack *parent);
+
 /* Pops a parent's top frame for an exception. Any child of the caller's frame is aborted, so that a
  * handler there is free to fork. */
 SPMT_API void spmt_stack_unwind(spmt_stack *parent, void *frame);
@@ -98,7 +104,8 @@ SPMT_API void spmt_stack_unwind(spmt_stack *parent, void *frame);
 SPMT_API spmt_stack *spmt_stack_youngest(const spmt_stack *stack);
 SPMT_API spmt_stack *spmt_stack_elder(const spmt_stack *child);
 
-/* The garbage list, latest first: pass the parent, then each entry. NULL ends it. */
+/* The garbage list, latest first: pass the parent, then each entry. NULL ends it. A collector needs
+ * these as well as the children, since their frames may yet be copied. */
 SPMT_API spmt_stack *spmt_stack_garbage(const spmt_stack *stack);
 
 SPMT_API void *spmt_stack_task(const spmt_stack *stack);

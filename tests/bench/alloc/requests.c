@@ -15,7 +15,7 @@ static bool cached;
 
 static void release(spmt_string *string)
 {
-    spmt_string_free(string);
+    spmt_string_destroy(string);
     if (!cached)
         spmt_string_trim();
 }

@@ -1,24 +1,7 @@
-/* RTM's side of the zone's hooks, and the loop that aborts, refills and retries. */
-#include "alloc/zone/hardware.h"
+/* The loop that aborts a hardware transaction, refills its zone and retries. */
+#include "alloc/zone/atomically.h"
 
 #include <pthread.h>
-
-static bool rtm_active(void *htm)
-{
-    return ((const struct htm *)htm)->active();
-}
-
-static void rtm_abort(void *htm, unsigned code)
-{
-    ((const struct htm *)htm)->abort(code);
-}
-
-spmt_transaction_hooks spmt_zone_hardware_hooks(void)
-{
-    const struct htm *htm = spmt_htm_hardware();
-    return htm ? (spmt_transaction_hooks){rtm_active, rtm_abort, (void *)htm}
-               : (spmt_transaction_hooks){0};
-}
 
 void spmt_zone_run_in(struct section *section, spmt_zone *zone, void (*body)(void *),
                       void *argument)

@@ -1,13 +1,10 @@
 /* Zones inside hardware transactions. */
-#ifndef ALLOC_ZONE_HARDWARE_H
-#define ALLOC_ZONE_HARDWARE_H
+#ifndef ALLOC_ZONE_ATOMICALLY_H
+#define ALLOC_ZONE_ATOMICALLY_H
 
 #include <spmt/zone.h>
 
 #include "alloc/sync/section.h"
-
-/* The CPU's hooks. All NULL if it has no transactions. */
-spmt_transaction_hooks spmt_zone_hardware_hooks(void);
 
 /* spmt_zone_atomically() in a given section, whose transactions a test can script. */
 void spmt_zone_run_in(struct section *section, spmt_zone *zone, void (*body)(void *),
