@@ -49,6 +49,17 @@ void quiet_watch(spmt_child *child, uint64_t kinds)
         offer_kinds(child, kinds);
 }
 
+void quiet_raise_bet(spmt_child *child, uint64_t kinds)
+{
+    kinds &= quiet_kinds(child) & ~child->bet.kinds;
+    child->bet.kinds |= kinds;
+    AO_compiler_barrier(); /* A collector may look at any moment. */
+    for (unsigned kind = 0; kind < SPMT_KINDS; kind++) {
+        if (kinds >> kind & 1 && !is_written(&child->context, kind))
+            AO_char_store(&child->context.kinds[kind], SPMT_KIND_QUIET);
+    }
+}
+
 static bool is_quiet(const spmt_child *child, unsigned kind)
 {
     const spmt_parent *const parent = child->task.parent;

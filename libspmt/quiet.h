@@ -27,6 +27,9 @@ void quiet_reset(spmt_child *child);
  * reports writes. */
 void quiet_watch(spmt_child *child, uint64_t kinds);
 
+/* On the worker of a child that is watching: bets also on those of `kinds` that are still quiet. */
+void quiet_raise_bet(spmt_child *child, uint64_t kinds);
+
 /* These two are exact at the join, and a hint on the child's worker. */
 
 /* Those that the parent has not written since it forked a child that is watching. */

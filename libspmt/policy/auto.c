@@ -137,6 +137,9 @@ static spmt_stop poll_child(spmt_child *child, void *frame, bool is_on_entry, bo
         return SPMT_STOP_DOOMED;
     if (site_is_on_trial(child->site) && now - child->started_at > TRIAL)
         return SPMT_STOP_TRIAL;
+    if (child->bet.is_watching && !child->bet.kinds && now - child->started_at > 5 * TRIFLE &&
+        buffer_count(child->buffer) > LINES_WORTH_A_BET && !AO_load(&child->site->span_doublings))
+        quiet_raise_bet(child, UINT64_MAX);
     /* The calls of a loop that needs hops are too short to fork at. */
     spmt_child *const heir = child->has_hops && child->hops.planned > FEW_HOPS
                                  ? NULL

@@ -22,7 +22,6 @@ enum {
     OCTAVE = 256,
     MOST_OCTAVES = 10,
     MOST_SPAN_DOUBLINGS = 18,
-    LINES_WORTH_A_BET = 64,
 };
 
 static int64_t credit_of(const Site *site)

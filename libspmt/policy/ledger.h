@@ -23,6 +23,8 @@ static inline bool site_is_on_trial(const Site *site)
 /* Whether it has been paying of late. */
 bool site_is_proven(const Site *site);
 
+enum { LINES_WORTH_A_BET = 64 };
+
 /* The kinds of memory that its children should bet on. */
 uint64_t site_quiet_kinds(const Site *site);
 

@@ -24,20 +24,52 @@ static void fault_ahead(const void *block)
         AO_fetch_and_add(ahead, 0);
 }
 
+/* The collector's lock puts a thread to sleep almost at once, and waking it costs more than many
+ * refills. So threads wait for their turn here, awake. It guards nothing, and one that has waited
+ * too long goes in anyway. */
+static volatile AO_TS_t turnstile = AO_TS_INITIALIZER;
+
+static void wait_for_turn(void)
+{
+    enum { MOST_TRIES = 1 << 16 };
+    for (unsigned tries = 0; tries < MOST_TRIES; tries++) {
+        if (turnstile == AO_TS_CLEAR && AO_test_and_set(&turnstile) == AO_TS_CLEAR)
+            return;
+    }
+}
+
+/* A size that is much used gets ever larger batches. */
+static void fetch_batch(Batch *batch, size_t bytes)
+{
+    const unsigned wanted = batch->count + (batch->count < ALLOCATOR_BATCH);
+    batch->next = batch->count = 0;
+    wait_for_turn();
+    while (batch->count < wanted && (batch->lists[batch->count] = GC_malloc_many(bytes)))
+        batch->count++;
+    AO_CLEAR(&turnstile);
+}
+
+static Object *refill(Allocator *allocator, size_t granules)
+{
+    Batch *const batch = &allocator->batches[granules];
+    if (batch->next == batch->count)
+        fetch_batch(batch, granules * ALLOCATOR_GRANULE);
+    if (!batch->count)
+        return NULL;
+    Object *const first = batch->lists[batch->next];
+    batch->lists[batch->next++] = NULL;
+    allocator->free[granules] = GC_NEXT(first);
+    fault_ahead(first);
+    return first;
+}
+
 Object *allocate_slowly(Allocator *allocator, Class *class, size_t bytes)
 {
-    Object *object;
     heap_make_room();
-    if (bytes > ALLOCATOR_LARGEST) {
-        object = allocate_large(class, bytes);
-    } else {
-        const size_t granules = (bytes + ALLOCATOR_GRANULE - 1) / ALLOCATOR_GRANULE;
-        object = GC_malloc_many(granules * ALLOCATOR_GRANULE);
-        if (object) {
-            allocator->free[granules] = GC_NEXT(object);
-            fault_ahead(object);
-        }
-    }
+    Object *const object =
+        bytes > ALLOCATOR_LARGEST
+            ? allocate_large(class, bytes)
+            : refill(allocator, (bytes + ALLOCATOR_GRANULE - 1) / ALLOCATOR_GRANULE);
     if (object)
         object->class = class;
     return object;

@@ -8,9 +8,18 @@
 
 enum { ALLOCATOR_GRANULE = 16, ALLOCATOR_LARGEST = 256 };
 
+enum { ALLOCATOR_SIZES = ALLOCATOR_LARGEST / ALLOCATOR_GRANULE + 1, ALLOCATOR_BATCH = 16 };
+
+/* The lists of one size that a thread has fetched ahead. */
+typedef struct Batch {
+    void *lists[ALLOCATOR_BATCH];
+    unsigned next, count;
+} Batch;
+
 /* Zeroed to start. It must live in memory that the collector scans. */
 typedef struct Allocator {
-    void *free[ALLOCATOR_LARGEST / ALLOCATOR_GRANULE + 1];
+    void *free[ALLOCATOR_SIZES];
+    Batch batches[ALLOCATOR_SIZES];
 } Allocator;
 
 Object *allocate_slowly(Allocator *allocator, Class *class, size_t bytes);
