@@ -55,8 +55,7 @@ static unsigned next_depth(const spmt_child *forker)
 static bool is_within_limits(Task *task, size_t point)
 {
     const spmt_config *const config = &task->runtime->config;
-    if (AO_load(&task->parent->children) >= config->max_children ||
-        next_depth(as_child(task)) > config->max_depth || point > task->parent->stack_bytes)
+    if (next_depth(as_child(task)) > config->max_depth || point > task->parent->stack_bytes)
         return false;
     unsigned height = 0;
     if (config->max_height < config->max_children) {
@@ -75,18 +74,31 @@ static void inherit(spmt_child *heir, const spmt_child *forker, size_t point)
     deferrals_inherit(heir, forker, point);
 }
 
+/* Several workers may fork under one parent at once, so testing and counting are one step. */
+static bool count_in(spmt_parent *parent)
+{
+    for (;;) {
+        const AO_t children = AO_load(&parent->children);
+        if (children >= parent->task.runtime->config.max_children)
+            return false;
+        if (AO_compare_and_swap(&parent->children, children, children + 1))
+            return true;
+    }
+}
+
 spmt_child *fork_prepare(Task *task, const ForkPoint *point)
 {
     const char *const base = task->context->frames.base;
     const size_t height = (size_t)(point->end - base);
-    spmt_child *const child = is_within_limits(task, height) ? child_get(task->parent) : NULL;
-    if (!child)
+    if (!is_within_limits(task, height) || !count_in(task->parent))
         return NULL;
-    if (!spmt_stack_fork(task->stack, child->task.stack, point->frame, point->end)) {
-        child_put(child);
+    spmt_child *const child = child_get(task->parent);
+    if (!child || !spmt_stack_fork(task->stack, child->task.stack, point->frame, point->end)) {
+        if (child)
+            child_put(child);
+        AO_fetch_and_sub1(&task->parent->children);
         return NULL;
     }
-    AO_fetch_and_add1(&task->parent->children);
 
     spmt_frames *const frames = &child->context.frames;
     const size_t room = task->parent->stack_bytes - height;

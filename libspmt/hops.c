@@ -57,15 +57,18 @@ spmt_stop hops_poll(spmt_child *child, void *frame, bool is_on_entry, bool is_pe
     return is_periodic ? SPMT_STOP_HOP : SPMT_GO_ON;
 }
 
+static void mark_unknown(Hops *hops, size_t word)
+{
+    hops->unknown[word / 64] |= UINT64_C(1) << word % 64;
+}
+
 static void finish_scouting(spmt_child *child)
 {
     Hops *const hops = &child->hops;
     memcpy(hops->expected, own_frame(child), hops->words * sizeof(uint64_t));
     memset(hops->unknown, 0, sizeof hops->unknown);
-    for (size_t i = 0; i < child->deferrals.slot_count; i++) {
-        const size_t word = (child->deferrals.slots[i].height - frame_height(child)) / 8;
-        hops->unknown[word / 64] |= UINT64_C(1) << word % 64;
-    }
+    for (size_t i = 0; i < child->deferrals.slot_count; i++)
+        mark_unknown(hops, (child->deferrals.slots[i].height - frame_height(child)) / 8);
     buffer_disown(child->buffer);
     AO_store_release(&hops->is_scouting, false);
     AO_store(&child->context.attention, hops->later_attention);
@@ -89,6 +92,15 @@ bool hops_go_on(spmt_child *child)
     return true;
 }
 
+bool spmt_defer_slot(spmt_child *child, void *slot)
+{
+    if (!runtime_uses(child->task.runtime, SPMT_DEFERRAL) || !deferrals_await(child, slot))
+        return false;
+    if (child->has_hops && !AO_load(&child->hops.is_scouting))
+        mark_unknown(&child->hops, (size_t)((char *)slot - own_frame(child)) / sizeof(uint64_t));
+    return true;
+}
+
 /* A slot that held a scout's own object never matches the parent's, but is seldom needed. */
 void spmt_defer_doubtful_slots(spmt_child *child, void *first_slot)
 {
@@ -99,7 +111,7 @@ void spmt_defer_doubtful_slots(spmt_child *child, void *first_slot)
         const size_t word = (size_t)__builtin_ctzll(words);
         char *const slot = own_frame(child) + word * sizeof(uint64_t);
         if (word < hops->words && slot >= (char *)first_slot && deferrals_await(child, slot))
-            hops->unknown[0] |= UINT64_C(1) << word;
+            mark_unknown(hops, word);
     }
 }
 

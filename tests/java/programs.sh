@@ -29,6 +29,7 @@ Matrices 16
 Factorials 120
 Villages 2
 Meshes 12
+Distances 40
 END
 
 jars=$(dirname "$XZ_JAR")

@@ -27,6 +27,22 @@ for source in "$SOURCE_DIR"/tests/java/speculation/*.java; do
     check "$program had its children forked and aborted" has_counted forks aborts
 done
 
+# shellcheck disable=SC2317
+overflows_as_deep() {
+    for mode in off stress; do
+        "$spmt_java" --spmt=$mode -cp "$classes" Loops deepest >"$scratch/$mode" || return
+    done
+    diff "$scratch/off" "$scratch/stress"
+}
+check "loops that run as calls take none of the stack's room" overflows_as_deep
+
+# shellcheck disable=SC2317
+forks_at_loops() {
+    "$spmt_java" --spmt=stress --spmt-stats="$scratch/stats" -cp "$classes" Loops \
+        >/dev/null && grep -q 'runs a loop' "$scratch/stats"
+}
+check "nested loops get children" forks_at_loops
+
 modes=stress
 for technique in deferral private-objects; do
     spmt_options=--spmt-without=$technique

@@ -64,6 +64,7 @@ struct Method {
     uint16_t handler_count;
     bool is_hidden;           /* From stack traces. */
     bool is_caller_sensitive; /* It asks who called it. */
+    bool is_loop;             /* It stands for a part of another: see interpreter/loop.h. */
     const uint8_t *attributes;
     AO_t binding; /* What `native` needs in order to do its work. */
 };

@@ -9,8 +9,10 @@ vm_sources += \
     jvm-shim/vm/interpreter/interpreter.h \
     jvm-shim/vm/interpreter/link.c \
     jvm-shim/vm/interpreter/link.h \
+    jvm-shim/vm/interpreter/loop.h \
     jvm-shim/vm/interpreter/machine.h \
     jvm-shim/vm/interpreter/members.c \
+    jvm-shim/vm/interpreter/nesting.c \
     jvm-shim/vm/interpreter/opcodes.c \
     jvm-shim/vm/interpreter/operands.c \
     jvm-shim/vm/interpreter/plain.c \
@@ -21,9 +23,12 @@ vm_sources += \
     jvm-shim/vm/interpreter/unwind.h \
     jvm-shim/vm/speculation/child.c \
     jvm-shim/vm/speculation/child.h \
+    jvm-shim/vm/speculation/child_loops.c \
     jvm-shim/vm/speculation/exceptions.c \
     jvm-shim/vm/speculation/files.c \
     jvm-shim/vm/speculation/files.h \
+    jvm-shim/vm/speculation/loops.c \
+    jvm-shim/vm/speculation/loops.h \
     jvm-shim/vm/speculation/names.c \
     jvm-shim/vm/speculation/names.h \
     jvm-shim/vm/speculation/natives.c \

@@ -38,6 +38,33 @@ uint32_t bytecode_length(const Method *method, uint32_t bci)
     return length <= left ? (uint32_t)length : 0;
 }
 
+uint8_t bytecode_plain_opcode(const Method *method, uint32_t bci, unsigned *local)
+{
+    const uint8_t *const bytes = method->bytecode + bci;
+    const bool is_load = *bytes >= JVM_OPC_iload_0 && *bytes <= JVM_OPC_aload_3;
+    if (is_load || (*bytes >= JVM_OPC_istore_0 && *bytes <= JVM_OPC_astore_3)) {
+        const unsigned form = *bytes - (is_load ? JVM_OPC_iload_0 : JVM_OPC_istore_0);
+        *local = form % 4;
+        return (uint8_t)((is_load ? JVM_OPC_iload : JVM_OPC_istore) + form / 4);
+    }
+    const bool is_wide = *bytes == JVM_OPC_wide;
+    *local = is_wide ? read_u2(bytes + 2) : bci + 1 < method->bytecode_length ? bytes[1] : 0;
+    return bytes[is_wide];
+}
+
+bool bytecode_falls_through(const Method *method, uint32_t bci)
+{
+    switch (method->bytecode[bci]) {
+    case JVM_OPC_goto:
+    case JVM_OPC_goto_w:
+    case JVM_OPC_ret ... JVM_OPC_return:
+    case JVM_OPC_athrow:
+        return false;
+    default:
+        return true;
+    }
+}
+
 uint32_t bytecode_target_count(const Method *method, uint32_t bci)
 {
     switch (method->bytecode[bci]) {

@@ -15,13 +15,15 @@
 /* The instructions that come neither from a type nor from a pure operation, with what they do.
  * Those from NEW_MULTI_ARRAY on may use slots other than a, b and c. */
 #define SINGLE_OPS(X)                                                            \
-    X(LINK)          /* not yet resolved; becomes one of the others */           \
-    X(LEAVE)         /* back to C */                                             \
-    X(MOVE)          /* a = b */                                                 \
-    X(CONSTANT)      /* a = constant */                                          \
-    X(GOTO)          /* forward */                                               \
-    X(LOOP)          /* backward, with a poll */                                 \
-    X(COUNTED_LOOP)  /* b += small, then LOOP */                                 \
+    X(LINK)         /* not yet resolved; becomes one of the others */            \
+    X(LEAVE)        /* back to C */                                              \
+    X(MOVE)         /* a = b */                                                  \
+    X(CONSTANT)     /* a = constant */                                           \
+    X(GOTO)         /* forward */                                                \
+    X(LOOP)         /* backward, with a poll */                                  \
+    X(COUNTED_LOOP) /* b += small, then LOOP */                                  \
+    X(NESTED_LOOP)  /* comes before one; see loop.h */                           \
+    X(LEAVE_LOOP)                                                                \
     X(RET)           /* to the instruction numbered b */                         \
     X(TABLE_SWITCH)  /* on b */                                                  \
     X(LOOKUP_SWITCH) /* on b */                                                  \
@@ -124,6 +126,8 @@ typedef struct Switch {
     } cases[]; /* By rising key. */
 } Switch;
 
+typedef struct Loop Loop;
+
 typedef struct Instruction {
     volatile unsigned short op; /* Linking stores this last. */
     uint16_t a, b, c;
@@ -134,6 +138,7 @@ typedef struct Instruction {
         Class *class;
         Call *call;
         const Switch *table;
+        Loop *loop;
         struct {
             int32_t jump, small;
         };
@@ -142,10 +147,12 @@ typedef struct Instruction {
 
 struct Code {
     uint32_t frame_bytes;
+    uint32_t length;          /* In instructions. */
     uint16_t first_operand;   /* The slot at the bottom of the operand stack. */
     uint16_t lock;            /* The slot with a synchronized method's monitor. */
     const uint16_t *bcis;     /* For each instruction. */
     const uint32_t *handlers; /* The instruction for each of the method's handlers. */
+    Loop *loops;
     Instruction instructions[];
 };
 

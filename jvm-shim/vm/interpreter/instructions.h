@@ -6,6 +6,7 @@
  * defines `Runner` and the functions declared below. */
 #include "interpreter/code.h"
 #include "interpreter/exit.h"
+#include "interpreter/loop.h"
 #include "interpreter/machine.h"
 
 #define HOOK static inline __attribute__((always_inline))
@@ -22,6 +23,7 @@ HOOK bool heap_load(Runner *runner, const Object *object, const void *address, s
                     unsigned traits, uint64_t *bits);
 HOOK bool heap_store(Runner *runner, const Object *object, void *address, spmt_jvm_type type,
                      unsigned traits, uint64_t bits);
+HOOK bool may_pass_limit(Runner *runner, const Frame *frame, const char *end);
 HOOK bool may_use_volatile(Runner *runner, const Object *object, bool is_store);
 HOOK bool enter_monitor(Runner *runner, Object *object);
 HOOK bool exit_monitor(Runner *runner, Object *object);
@@ -188,7 +190,8 @@ static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths
     const Call *const call = pc->call;                                                            \
     Frame *const callee = (Frame *)(void *)frames->top;                                           \
     char *const end = frames->top + code->frame_bytes;                                            \
-    REQUIRE(end <= frames->limit, EXIT_STACK_OVERFLOW);                                           \
+    REQUIRE(LIKELY(end <= frames->limit) || may_pass_limit(runner, frame, end),                   \
+            EXIT_STACK_OVERFLOW);                                                                 \
     callee->slots[0] = B;                                                                         \
     callee->slots[1] = C;                                                                         \
     for (size_t i = 2; i < call->count; i += 2) {                                                 \
@@ -263,6 +266,9 @@ LOOP:
     pc = jump_from(pc, pc->jump);
     REQUIRE(!poll_is_due(runner, false), EXIT_POLL);
     DISPATCH();
+NESTED_LOOP:
+    REQUIRE(!AO_load(&pc->loop->is_call), EXIT_ENTER_LOOP);
+    NEXT();
 RET:
     pc = method_code(frame->method)->instructions + B.bits;
     REQUIRE(!poll_is_due(runner, false), EXIT_POLL);
@@ -359,6 +365,7 @@ RETURN_VOID:
 LINK: why = EXIT_LINK; goto leave;
 ENTER: why = EXIT_ENTER; goto leave;
 LEAVE: why = EXIT_LEAVE; goto leave;
+LEAVE_LOOP: why = EXIT_LEAVE_LOOP; goto leave;
 NATIVE: why = EXIT_NATIVE; goto leave;
 THROW: why = B.l ? EXIT_THROW : EXIT_NULL_POINTER; goto leave;
 watch:

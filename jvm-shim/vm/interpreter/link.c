@@ -4,6 +4,7 @@
 #include "classes/resolve.h"
 #include "interpreter/bytecode.h"
 #include "interpreter/interpreter.h"
+#include "interpreter/loop.h"
 #include "threads/exception.h"
 
 /* The instruction being linked. Threads that race all write the same operands. */
@@ -137,7 +138,7 @@ bool link_instruction(Thread *thread, Frame *frame, Op *op)
     const uint8_t *const bytes = frame->method->bytecode + bci;
     Link link = {
         .thread = thread,
-        .method = frame->method,
+        .method = frame_method(frame),
         .bci = bci,
         .opcode = bytes[0],
         .index = bytes[0] == JVM_OPC_ldc ? bytes[1] : read_u2(bytes + 1),
@@ -180,7 +181,8 @@ bool link_frame(Thread *thread, spmt_frames *frames, Frame *frame)
                       method->name, method->descriptor);
         return false;
     }
-    if ((char *)frame + code->frame_bytes > frames->limit)
+    const char *const end = (char *)frame + code->frame_bytes;
+    if (thread ? !stack_has_room(frames, frame, end) : end > frames->limit)
         return false;
     frames->top = (char *)frame + code->frame_bytes;
     frame->pc = code->instructions;

@@ -50,6 +50,11 @@ HOOK bool heap_store(Thread *runner, const Object *object, void *address, spmt_j
     return true;
 }
 
+HOOK bool may_pass_limit(Thread *runner, const Frame *frame, const char *end)
+{
+    return stack_has_room(runner_frames(runner), frame, end);
+}
+
 HOOK bool may_use_volatile(Thread *runner, const Object *object, bool is_store)
 {
     (void)object, (void)is_store;
@@ -121,6 +126,12 @@ static void interpret(Thread *thread)
         case EXIT_POLL_ON_ENTRY:
             speculation_poll(thread, why == EXIT_POLL_ON_ENTRY);
             break;
+        case EXIT_ENTER_LOOP:
+            speculation_enter_loop(thread);
+            break;
+        case EXIT_LEAVE_LOOP:
+            speculation_leave_loop(thread);
+            break;
         case EXIT_RETURN:
             speculation_return(thread);
             break;
@@ -173,7 +184,7 @@ Slot interpreter_call(Thread *thread, Method *method, const Slot *arguments)
     Frame *const callee = (Frame *)(void *)&entry->slots[1];
     const Code *const code = method_code(method);
     char *const end = (char *)callee + code->frame_bytes;
-    if (end > frames->limit || c_stack_is_short(machine)) {
+    if (!stack_has_room(frames, before, end) || c_stack_is_short(machine)) {
         throw_stack_overflow(thread);
         return (Slot){0};
     }

@@ -4,12 +4,13 @@
 
 #include "interpreter/code.h"
 #include "interpreter/interpreter.h"
+#include "interpreter/loop.h"
 #include "threads/thread.h"
 
-/* Beyond the limit lie the reserve, and room for the spare slots that a call may copy. */
+/* Beyond the limit lie the reserve, and room for loops and for the spare slots of a call. */
 static size_t mapped_bytes(size_t stack_bytes)
 {
-    return stack_bytes + STACK_RESERVE + 2 * sizeof(Slot);
+    return stack_bytes + STACK_RESERVE + LOOP_STACK_BYTES + 2 * sizeof(Slot);
 }
 
 bool interpreter_attach(Thread *thread, size_t stack_bytes)
@@ -29,6 +30,14 @@ void interpreter_detach(Thread *thread)
     munmap(frames->base, mapped_bytes((size_t)(frames->limit - frames->base)));
 }
 
+bool stack_has_room(const spmt_frames *frames, const Frame *frame, const char *end)
+{
+    const char *limit = frames->limit;
+    for (; end > limit && frame && frame->below; frame = frame_below(frame))
+        limit += frame_loop(frame) ? method_code(frame->method)->frame_bytes : 0;
+    return end <= limit;
+}
+
 static const Frame *java_frame_from(const Frame *frame)
 {
     while (frame && !frame->method)
@@ -43,12 +52,14 @@ const Frame *frame_top(const Thread *thread)
 
 const Frame *frame_caller(const Frame *frame)
 {
+    while (frame_loop(frame))
+        frame = frame_below(frame);
     return java_frame_from(frame_below(frame));
 }
 
 Method *frame_method(const Frame *frame)
 {
-    return frame->method;
+    return frame_loop(frame) ? frame_loop(frame)->method : frame->method;
 }
 
 uint32_t frame_bci(const Frame *frame)

@@ -130,6 +130,17 @@ static void number_locals(Translator *t)
         t->local_slots[local++] = (uint16_t)next_slot++;
 }
 
+/* A loop that ends in a test leaves off at the next bytecode. */
+static void note_jump(Translator *t, uint32_t from, uint32_t to)
+{
+    Place *const place = place_at(t, to);
+    place->is_target = true;
+    if (to <= from) {
+        place->loop_end = from + bytecode_length(t->method, from);
+        t->places[place->loop_end].is_target = true;
+    }
+}
+
 static void find_targets(Translator *t)
 {
     const Method *const method = t->method;
@@ -144,7 +155,7 @@ static void find_targets(Translator *t)
         const uint32_t count =
             t->places[bci].starts_bytecode ? bytecode_target_count(method, bci) : 0;
         for (uint32_t i = 0; i < count; i++)
-            place_at(t, bytecode_target(method, bci, i))->is_target = true;
+            note_jump(t, bci, bytecode_target(method, bci, i));
         jumps += count;
     }
     /* Beside each jump there may be a return address, and a fall into the code of its target. */
@@ -155,6 +166,9 @@ static void start_block(Translator *t)
 {
     Place *const place = &t->places[t->bci];
     place->is_translated = true;
+    place->starts_nested_loop &= place->depth == 0;
+    if (place->starts_nested_loop)
+        enter_nested_loop(t);
     place->instruction = t->block_start = t->length;
     t->depth = place->depth;
     for (uint16_t i = 0; i < t->depth; i++)
@@ -190,7 +204,10 @@ static void apply_fixups(const Translator *t)
 {
     for (const Fixup *fixup = t->fixups; fixup < t->fixups + t->fixup_count; fixup++) {
         Instruction *const instruction = &t->instructions[fixup->instruction];
-        const uint32_t target = t->places[fixup->target].instruction;
+        const Place *const place = &t->places[fixup->target];
+        const bool is_entering =
+            place->starts_nested_loop && t->bcis[fixup->instruction] < fixup->target;
+        const uint32_t target = place->instruction - is_entering;
         const int32_t distance = (int32_t)((target - fixup->instruction) * sizeof(Instruction));
         if (instruction->op == OP_CONSTANT)
             instruction->constant = target;
@@ -209,6 +226,7 @@ static void translate_body(Translator *t)
     t->stack = claim(t, (method->max_stack + 1U) * sizeof *t->stack);
     t->places = claim(t, (method->bytecode_length + 1) * sizeof *t->places);
     find_targets(t);
+    find_nested_loops(t);
 
     emit_prologue(t);
     reach(t, 0, 0);
@@ -220,6 +238,7 @@ static void translate_body(Translator *t)
             translate_from(t, bci);
     }
     apply_fixups(t);
+    describe_nested_loops(t);
 }
 
 static void translate_native(Translator *t)
@@ -242,6 +261,8 @@ static Code *assemble(Translator *t)
         handlers[i] = t->places[t->method->handlers[i].target].instruction;
     code->frame_bytes =
         (uint32_t)(sizeof(Frame) + (t->first_operand + t->most_depth + 1) * sizeof(Slot));
+    code->length = t->length;
+    code->loops = t->loops;
     code->first_operand = t->first_operand;
     code->lock = t->lock;
     code->handlers = handler_count ? handlers : NULL;

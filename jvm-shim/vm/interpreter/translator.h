@@ -19,8 +19,11 @@ typedef struct Operand {
 /* What is known of one bytecode index. */
 typedef struct Place {
     bool starts_bytecode, is_target, is_reached, is_translated;
+    bool starts_nested_loop;
     uint16_t depth;
     uint32_t instruction;
+    uint32_t loop_end; /* Past the last bytecode that jumps back to it, or 0. */
+    uint64_t needed;   /* The slots that may be read from here on. Only for nesting.c. */
 } Place;
 
 /* A jump or a return address that waits for its target's translation. */
@@ -49,6 +52,7 @@ typedef struct Translator {
     uint32_t latest_result; /* One past the last instruction that made a value. */
     Fixup *fixups;
     uint32_t fixup_count;
+    Loop *loops;
 
     const char *cause;
     jmp_buf failure;
@@ -81,6 +85,11 @@ void before_change_of(Translator *t, uint16_t local);
 void duplicate(Translator *t, unsigned words, unsigned skipped);
 /* Puts every operand in its own slot, as a jump and its target expect. */
 void settle(Translator *t);
+
+/* nesting.c; these come before, during and after the translation of the body. */
+void find_nested_loops(Translator *t);
+void enter_nested_loop(Translator *t);
+void describe_nested_loops(Translator *t);
 
 /* opcodes.c */
 void translate_bytecode(Translator *t);

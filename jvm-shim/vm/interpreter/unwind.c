@@ -4,6 +4,7 @@
 #include "classes/resolve.h"
 #include "interpreter/code.h"
 #include "interpreter/interpreter.h"
+#include "interpreter/loop.h"
 #include "speculation/parent.h"
 #include "threads/exception.h"
 #include "threads/monitor.h"
@@ -115,6 +116,10 @@ bool unwind(Thread *thread)
 {
     Machine *const machine = &thread->machine;
     for (Frame *frame = machine->frame; frame->method; frame = machine->frame) {
+        if (frame_loop(frame)) {
+            speculation_abandon_loop(thread);
+            continue;
+        }
         if (frame->pc->op != OP_ENTER) {
             if (handle(thread, frame))
                 return true;

@@ -4,6 +4,7 @@
 
 #include <spmt/deferred.h>
 
+#include "interpreter/interpreter.h"
 #include "interpreter/link.h"
 #include "invoke/polymorphic.h"
 #include "threads/monitor.h"
@@ -52,6 +53,12 @@ HOOK bool heap_store(Child *runner, const Object *object, void *address, spmt_jv
     return spmt_jvm_store(runner->shim, owner_of(object), address, type, bits);
 }
 
+HOOK bool may_pass_limit(Child *runner, const Frame *frame, const char *end)
+{
+    (void)runner, (void)frame, (void)end;
+    return false;
+}
+
 HOOK bool may_use_volatile(Child *runner, const Object *object, bool is_store)
 {
     return is_store ? spmt_jvm_may_synchronise(runner->shim, owner_of(object))
@@ -90,20 +97,22 @@ static spmt_stop leave_frame(Child *child)
 {
     Frame *const frame = child->frame;
     const Slot *const result = &frame->slots[frame->pc->b];
+    /* Volatile: once the frame is popped, the collector finds a reference here alone. */
+    const volatile uint64_t bits = result->bits;
     const spmt_stop stop =
         frame->pc->op == OP_RETURN
             ? spmt_defer_return(child->shim->task, frame, frame_below(frame), result, result_slot)
             : spmt_child_pop(child->shim->task, frame, frame_below(frame));
     if (stop == SPMT_GO_ON)
-        frame_return(&child->frame, frame->pc->op, result->bits);
+        frame_return(&child->frame, frame->pc->op, bits);
     return stop;
 }
 
 static bool enter_frame(Child *child)
 {
     Frame *const frame = child->frame;
-    Method *const accessor =
-        polymorphic_var_handle_accessor(frame_below(frame)->method, frame->method, frame->slots);
+    Method *const accessor = polymorphic_var_handle_accessor(frame_method(frame_below(frame)),
+                                                             frame->method, frame->slots);
     if (accessor)
         frame->method = accessor;
     return link_frame(NULL, runner_frames(child), frame);
@@ -123,6 +132,10 @@ static spmt_stop take_slow_path(Child *child, Exit why)
     case EXIT_POLL:
     case EXIT_POLL_ON_ENTRY:
         return spmt_child_poll(child->shim->task, child->frame, why == EXIT_POLL_ON_ENTRY);
+    case EXIT_ENTER_LOOP:
+        return child_enter_loop(child);
+    case EXIT_LEAVE_LOOP:
+        return child_leave_loop(child);
     case EXIT_RETURN:
         return leave_frame(child);
     case EXIT_LINK:
@@ -184,14 +197,14 @@ spmt_stop run_child(spmt_jvm_child *shim, void **frame, void *worker, void *cont
 {
     (void)context;
     Child child = {shim, shim->context, *frame, NULL, worker, spmt_child_thread(shim->task)};
-    Call *const call = child.frame->pc->call;
+    Call *const call = child.frame->pc->op == OP_NESTED_LOOP ? NULL : child.frame->pc->call;
     if (!child_take_result(&child))
         return SPMT_GO_ON;
 
     spmt_stop stop = SPMT_GO_ON;
     while (stop == SPMT_GO_ON)
         stop = advance(&child);
-    if (stop == SPMT_STOP_UNKNOWN_VALUE && !AO_load(&call->has_been_missed))
+    if (stop == SPMT_STOP_UNKNOWN_VALUE && call && !AO_load(&call->has_been_missed))
         AO_store(&call->has_been_missed, true);
     *frame = child.frame;
     return stop;

@@ -2,6 +2,7 @@
  * comes of stale data, and is left to the parent. */
 #include <spmt/deferred.h>
 
+#include "interpreter/loop.h"
 #include "interpreter/unwind.h"
 #include "speculation/child.h"
 #include "threads/backtrace.h"
@@ -42,7 +43,7 @@ static Frame *find_catcher(const Child *child, Object *exception, const Instruct
 {
     const char *const watermark = child->shim->context->frames.watermark;
     for (Frame *frame = child->frame;; frame = frame_below(frame)) {
-        if (!frame->method || !find_handler(NULL, frame, &exception, handler))
+        if (!frame->method || frame_loop(frame) || !find_handler(NULL, frame, &exception, handler))
             return NULL;
         if (*handler)
             return frame;

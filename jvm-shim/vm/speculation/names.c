@@ -11,6 +11,7 @@
 #include "classes/loader.h"
 #include "heap/object.h"
 #include "interpreter/interpreter.h"
+#include "interpreter/loop.h"
 
 typedef struct Text {
     char *end;
@@ -58,7 +59,9 @@ void name_site(const void *frame, const void *callee, char *name, size_t size, v
     add(&text, file ? file : "Unknown Source");
     add(&text, at_line);
     add(&text, ")");
-    if (called) {
+    if (frame_loop(callee)) {
+        add(&text, " runs a loop");
+    } else if (called) {
         add(&text, " calls ");
         add_member(&text, called->class, called->name);
     }

@@ -22,7 +22,8 @@ const char *speculation_help(void)
            "  --spmt-report=FILE   write an HTML page: the timeline, and sites by gain and loss\n"
            "  --spmt-plugin=LIB    take a predictor or a fork policy from a shared library\n"
            "  --spmt-without=NAME  switch a technique off: deferral, guesses, hops, quiet-calls,\n"
-           "                       private-objects, shared-validation, early-checks or back-off\n";
+           "                       private-objects, shared-validation, early-checks, back-off\n"
+           "                       or nested-loops\n";
 }
 
 static const char *value_of(const char *argument, const char *option)
@@ -83,7 +84,10 @@ static const char *switch_off(const char *name)
             return NULL;
         }
     }
-    return "no such technique; see --help";
+    if (strcmp(name, "nested-loops") != 0)
+        return "no such technique; see --help";
+    speculation_options.has_no_loops = true;
+    return NULL;
 }
 
 static const char *set_output(Output output, const char *path, spmt_detail detail)

@@ -4,6 +4,7 @@
 #include <gc/gc.h>
 
 #include "speculation/child.h"
+#include "speculation/loops.h"
 #include "speculation/options.h"
 #include "threads/thread.h"
 
@@ -13,7 +14,11 @@ enum { POLLS_PER_COLLECTION = 1 << 18 };
 void speculation_poll(Thread *thread, bool is_on_entry)
 {
     static _Thread_local uint64_t polls;
+    const char *const watermark = thread->machine.context.frames.watermark;
     spmt_poll(thread->machine.parent, thread->machine.frame, is_on_entry);
+    if (watermark == thread->machine.context.frames.watermark &&
+        speculation_options.runtime.policy != SPMT_EAGER && !speculation_options.has_no_loops)
+        loops_note_idle_worker(thread->machine.frame);
     if (speculation_options.runtime.policy == SPMT_STRESS &&
         (++polls + speculation_options.runtime.seed * 7919) % POLLS_PER_COLLECTION == 0)
         GC_gcollect();
@@ -35,6 +40,64 @@ void speculation_return(Thread *thread)
 void speculation_unwind(Thread *thread)
 {
     spmt_unwind(thread->machine.parent, thread->machine.frame);
+}
+
+void speculation_enter_loop(Thread *thread)
+{
+    Machine *const machine = &thread->machine;
+    Frame *const lower = machine->frame;
+    loop_note_entry(lower->pc->loop);
+    Frame *const upper = loop_push(&machine->context.frames, lower);
+    if (!upper) {
+        lower->pc++;
+        return;
+    }
+    loop_clear_written(lower->pc->loop, lower);
+    machine->frame = upper;
+    if (spmt_poll_is_due(&machine->context, true))
+        speculation_poll(thread, true);
+}
+
+static bool is_marked(const Machine *machine)
+{
+    return (char *)machine->frame <= machine->context.frames.watermark;
+}
+
+/* A child of the lower frame has its own copy, and gets these slots as deferred values. */
+static void hand_slots_down(const Frame *upper, uint64_t outcome)
+{
+    loop_copy_slots(frame_below(upper)->slots, upper->slots,
+                    loop_slots_left(frame_loop(upper), outcome));
+}
+
+static void pop_loop(Machine *machine, Frame *upper, uint64_t outcome)
+{
+    machine->frame = frame_below(upper);
+    machine->context.frames.top = (char *)upper;
+    loop_resume(machine->frame, outcome);
+}
+
+void speculation_leave_loop(Thread *thread)
+{
+    Machine *const machine = &thread->machine;
+    Frame *const upper = machine->frame;
+    const uint64_t outcome = loop_outcome(upper);
+    hand_slots_down(upper, outcome);
+    Frame *const resumed = is_marked(machine) ? spmt_join(machine->parent, upper, outcome) : NULL;
+    if (resumed)
+        machine->frame = resumed;
+    else
+        pop_loop(machine, upper, outcome);
+}
+
+void speculation_abandon_loop(Thread *thread)
+{
+    Machine *const machine = &thread->machine;
+    const uint64_t outcome = loop_outcome(machine->frame);
+    hand_slots_down(machine->frame, outcome);
+    if (is_marked(machine))
+        speculation_unwind(thread);
+    pop_loop(machine, machine->frame, outcome);
 }
 
 void speculation_note_slow_path(Thread *thread, Exit why)

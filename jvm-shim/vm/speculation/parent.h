@@ -16,6 +16,15 @@ void speculation_return(Thread *thread);
 /* An exception is about to pop the top frame, whose caller has a child. */
 void speculation_unwind(Thread *thread);
 
+/* The top frame stands at OP_NESTED_LOOP, or at OP_LEAVE_LOOP. The second joins, as a return does.
+ */
+void speculation_enter_loop(Thread *thread);
+void speculation_leave_loop(Thread *thread);
+
+/* An exception has come to a loop's frame. Pops it, and leaves the frame below at the same place.
+ */
+void speculation_abandon_loop(Thread *thread);
+
 /* The thread, a parent, is about to do something that may write to the heap or synchronise. */
 void speculation_note_slow_path(Thread *thread, Exit why);
 

@@ -59,19 +59,6 @@ static int parameter_words(const char *descriptor)
     return words;
 }
 
-/* The opcode, seen through `wide` and the short forms of loads and stores, which set `local`. */
-static uint8_t decode(const uint8_t *bytes, unsigned *local)
-{
-    const bool is_load = *bytes >= JVM_OPC_iload_0 && *bytes <= JVM_OPC_aload_3;
-    if (is_load || (*bytes >= JVM_OPC_istore_0 && *bytes <= JVM_OPC_astore_3)) {
-        const unsigned form = *bytes - (is_load ? JVM_OPC_iload_0 : JVM_OPC_istore_0);
-        *local = form % 4;
-        return (is_load ? JVM_OPC_iload : JVM_OPC_istore) + form / 4;
-    }
-    *local = *bytes == JVM_OPC_wide ? read_u2(bytes + 2) : bytes[1];
-    return bytes[*bytes == JVM_OPC_wide];
-}
-
 static void find_effect(const Method *method, uint32_t bci, uint8_t opcode, int *pops, int *pushes)
 {
     *pops = effects[3 * opcode] - '0';
@@ -116,7 +103,7 @@ static void execute(const Method *method, uint32_t bci, State *state)
     static const char *const shuffles[] = {"00", "101", "2012", "0101", "12012", "230123", "10"};
     unsigned local;
     int pops, pushes;
-    const uint8_t opcode = decode(method->bytecode + bci, &local);
+    const uint8_t opcode = bytecode_plain_opcode(method, bci, &local);
     find_effect(method, bci, opcode, &pops, &pushes);
     if (opcode == JVM_OPC_checkcast || pops > state->depth)
         return;
@@ -131,12 +118,6 @@ static void execute(const Method *method, uint32_t bci, State *state)
     state->depth += pushes - pops;
 }
 
-static bool falls_through(uint8_t opcode)
-{
-    return !(opcode >= JVM_OPC_goto && opcode <= JVM_OPC_return) && opcode != JVM_OPC_athrow &&
-           opcode < JVM_OPC_goto_w;
-}
-
 static void step(Analysis *analysis, uint32_t bci, State *state)
 {
     const Method *const method = analysis->method;
@@ -145,7 +126,7 @@ static void step(Analysis *analysis, uint32_t bci, State *state)
     execute(method, bci, state);
     for (uint32_t i = 0; i < bytecode_target_count(method, bci); i++)
         flow(analysis, state, bytecode_target(method, bci, i));
-    if (falls_through(method->bytecode[bci]) && next < method->bytecode_length)
+    if (bytecode_falls_through(method, bci) && next < method->bytecode_length)
         flow(analysis, state, next);
 }
 
@@ -241,7 +222,7 @@ static bool print_operand(const Analysis *analysis, uint32_t user, int below, in
     Buffer *const text = analysis->text;
     const uint8_t *const bytes = analysis->method->bytecode + bci;
     unsigned local;
-    const uint8_t opcode = decode(bytes, &local);
+    const uint8_t opcode = bytecode_plain_opcode(analysis->method, bci, &local);
     if (opcode == JVM_OPC_iload || opcode == JVM_OPC_aload) {
         print_local(analysis, bci, local, analysis->states[user]);
     } else if (opcode == JVM_OPC_aconst_null) {

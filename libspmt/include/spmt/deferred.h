@@ -22,6 +22,10 @@ SPMT_API void spmt_defer_doubtful_slots(spmt_child *child, void *first_slot);
  */
 SPMT_API bool spmt_defer_result(spmt_child *child, void *slot);
 
+/* The same, for a call with more results than one: the parent puts each in a slot of the child's
+ * frame, on its own stack, just before spmt_join(). */
+SPMT_API bool spmt_defer_slot(spmt_child *child, void *slot);
+
 SPMT_API bool spmt_is_deferred(const spmt_child *child, const void *slot);
 
 /* Whether any slot is. */
@@ -34,7 +38,8 @@ SPMT_API uint64_t spmt_deferred_slots(const spmt_child *child, const void *first
 /* Call when a slot gets an ordinary value. */
 SPMT_API void spmt_undefer(spmt_child *child, const void *slot);
 
-/* Makes `to` deferred exactly if `from` is. It does not copy an ordinary value. */
+/* Makes `to` deferred exactly if `from` is. It does not copy an ordinary value. `to` may be in a
+ * frame that the child is about to return to. */
 SPMT_API bool spmt_defer_move(spmt_child *child, void *to, const void *from);
 
 /* As spmt_child_pop(), for a return that also moves `result` to the caller's slot, which

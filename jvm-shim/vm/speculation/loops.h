@@ -1,0 +1,32 @@
+/* Runs nested loops as calls (see interpreter/loop.h), so that the outer loop can be forked. */
+#ifndef VM_SPECULATION_LOOPS_H
+#define VM_SPECULATION_LOOPS_H
+
+#include "interpreter/loop.h"
+
+/* A parent was asked for work here and had none. A loop in which that keeps happening becomes a
+ * call. */
+void loops_note_idle_worker(const Frame *top);
+
+/* A parent is about to enter the loop as a call. One that proves short goes back to being a loop.
+ */
+void loop_note_entry(Loop *loop);
+
+/* `frame` is the top one, and stands at OP_NESTED_LOOP. Pushes the loop's frame and returns it, or
+ * returns NULL if the stack is too deep for that. */
+Frame *loop_push(spmt_frames *frames, Frame *frame);
+
+/* Clears the slots of the lower frame that the loop will replace. */
+void loop_clear_written(const Loop *loop, Frame *lower);
+
+/* Where a loop's frame is leaving off: 0 at the usual exit. This is the call's result. */
+uint64_t loop_outcome(const Frame *frame);
+
+/* The slots that it hands down then. */
+uint64_t loop_slots_left(const Loop *loop, uint64_t outcome);
+void loop_copy_slots(Slot *to, const Slot *from, uint64_t slots);
+
+/* Moves the lower frame on, to where its loop left off. */
+void loop_resume(Frame *lower, uint64_t outcome);
+
+#endif
