@@ -35,6 +35,8 @@ void image_open(const char *path)
         vm_fail("cannot read %s: %s", path, strerror(errno));
     image.size = status.st_size;
     const Header *const header = mmap(NULL, image.size, PROT_READ, MAP_PRIVATE, file, 0);
+    if (header == MAP_FAILED && errno == ENOMEM)
+        vm_fail("cannot map %s: out of address space", path);
     close(file);
     if (header == MAP_FAILED || image.size < sizeof *header || header->magic != 0xCAFEDADA ||
         header->version != 1 << 16 || header->table_length == 0)

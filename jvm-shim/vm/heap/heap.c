@@ -114,7 +114,8 @@ static void start_without_unmapping(void)
 
 void heap_start(size_t initial_bytes, size_t max_bytes)
 {
-    max_heap_bytes = max_bytes ? max_bytes : (size_t)sysconf(_SC_PHYS_PAGES) / 4 * getpagesize();
+    const size_t quarter_of_memory = (size_t)sysconf(_SC_PHYS_PAGES) / 4 * getpagesize();
+    max_heap_bytes = max_bytes ? max_bytes : address_space_share(quarter_of_memory, 4);
     if (initial_bytes < DEFAULT_INITIAL_BYTES)
         initial_bytes = DEFAULT_INITIAL_BYTES;
     if (initial_bytes > max_heap_bytes / 2)

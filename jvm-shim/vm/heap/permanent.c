@@ -5,6 +5,7 @@
 #include <gc/gc_mark.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 
 #include "exit.h"
 
@@ -16,7 +17,14 @@ typedef struct Region {
     AO_t used;
 } Region;
 
-static Region metadata = {.size = (size_t)4 << 30}, roots = {.size = 256 << 20};
+static Region metadata, roots;
+
+size_t address_space_share(size_t wanted, size_t parts)
+{
+    struct rlimit limit;
+    const bool is_short = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur / parts < wanted;
+    return is_short ? limit.rlim_cur / parts : wanted;
+}
 
 void *permanent_reserve(size_t bytes)
 {
@@ -29,6 +37,8 @@ void *permanent_reserve(size_t bytes)
 
 void permanent_start(void)
 {
+    metadata.size = address_space_share((size_t)4 << 30, 8);
+    roots.size = address_space_share(256 << 20, 64);
     roots.base = permanent_reserve(roots.size);
     metadata.base = permanent_reserve(metadata.size + HUGE_PAGE);
     metadata.base += -(uintptr_t)metadata.base % HUGE_PAGE;

@@ -18,5 +18,7 @@ void permanent_push_roots(void);
 
 /* Address space that takes memory only where it is touched. */
 void *permanent_reserve(size_t bytes);
+/* `wanted`, or one of so many `parts` of what `ulimit -v` allows, if that is less. */
+size_t address_space_share(size_t wanted, size_t parts);
 
 #endif

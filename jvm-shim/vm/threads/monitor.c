@@ -29,11 +29,12 @@ typedef struct Monitor {
 
 /* The collector's allocation lock guards the count and the free list. */
 static Monitor *monitors, *free_monitors;
-static size_t monitor_count;
+static size_t monitor_count, most_monitors;
 
 void monitors_start(void)
 {
-    monitors = permanent_reserve(MOST_MONITORS * sizeof *monitors);
+    most_monitors = address_space_share(MOST_MONITORS * sizeof *monitors, 32) / sizeof *monitors;
+    monitors = permanent_reserve(most_monitors * sizeof *monitors);
 }
 
 static uint32_t lock_word(const Object *object)
@@ -77,7 +78,7 @@ bool monitor_exit_unshared(const Thread *owner, Object *object)
 
 static void attach_monitor(Object *object)
 {
-    if (!free_monitors && monitor_count == MOST_MONITORS)
+    if (!free_monitors && monitor_count == most_monitors)
         vm_fail("too many monitors are in use");
     Monitor *const monitor = free_monitors ? free_monitors : &monitors[monitor_count++];
     free_monitors = monitor->next_free;
