@@ -129,14 +129,14 @@ static struct table *table_of(const char *path)
         if (strcmp(table->path, path) == 0)
             return table;
     struct table *table = allocate(sizeof *table);
-    *table = (struct table){.path = formatted("%s", path), .next = tables};
+    *table = (struct table){.path = copy_of(path), .next = tables};
     Elf *elf = open_elf(path), *debug = open_debug_file(elf);
     if (read_functions(elf, SHT_SYMTAB, table) || read_functions(debug, SHT_SYMTAB, table) ||
         read_functions(elf, SHT_DYNSYM, table))
         qsort(table->symbols, table->count, sizeof *table->symbols, by_address);
     /* The file may be rewritten while the command runs, so nothing of it stays mapped. */
     for (size_t i = 0; i < table->count; i++)
-        table->symbols[i].name = formatted("%s", table->symbols[i].name);
+        table->symbols[i].name = copy_of(table->symbols[i].name);
     elf_end(debug);
     elf_end(elf);
     return tables = table;

@@ -1,4 +1,4 @@
-/* Turns histograms of cycles into statistics. */
+/* Turns histograms of costs into statistics. */
 #include "alloc/heapprof/calls.h"
 
 #include <math.h>
@@ -27,7 +27,7 @@ static void add_costs(struct costs *sum, const struct costs *costs)
     if (costs->timed == 0)
         return;
     sum->timed += costs->timed;
-    sum->cycles += costs->cycles;
+    sum->sum += costs->sum;
     raise_to(&sum->longest, costs->longest);
     for (int i = 0; i < COST_BUCKETS; i++)
         sum->weights[i] += costs->weights[i];
@@ -38,7 +38,7 @@ void calls_add(struct calls *calls, const struct record *record)
     for (size_t i = 0; i < record_threads(record); i++) {
         const struct thread_record *thread = &record->threads[i];
         calls->timer_trials += thread->timer_trials;
-        calls->timer_cycles += thread->timer_cycles;
+        calls->timer_cost += thread->timer_cost;
         for (int function = 0; function < FUNCTIONS; function++) {
             calls->tallies[function].count += thread->calls[function].count;
             calls->tallies[function].bytes += thread->calls[function].bytes;
@@ -50,7 +50,7 @@ void calls_add(struct calls *calls, const struct record *record)
 
 double calls_timer_cost(const struct calls *calls)
 {
-    return calls->timer_trials ? (double)calls->timer_cycles / calls->timer_trials : 0;
+    return calls->timer_trials ? (double)calls->timer_cost / calls->timer_trials : 0;
 }
 
 static double percentile(const struct costs *costs, double weight_below)
@@ -71,7 +71,7 @@ static double deviation(const struct costs *costs, double weight)
     return sqrt(variance);
 }
 
-static json_t *cycles_json(const struct costs *costs, uint64_t count, double timer)
+static json_t *cost_json(const struct costs *costs, uint64_t count, double timer)
 {
     static const struct {
         const char *name;
@@ -83,16 +83,16 @@ static json_t *cycles_json(const struct costs *costs, uint64_t count, double tim
     if (weight == 0)
         return json_null();
 
-    const double mean = fmax(0, costs->cycles / weight - timer);
-    json_t *cycles =
+    const double mean = fmax(0, costs->sum / weight - timer);
+    json_t *cost =
         json_pack("{sI sI sf sf}", "timed", (json_int_t)costs->timed, "total",
                   llround(mean * count), "mean", mean, "deviation", deviation(costs, weight));
     for (size_t i = 0; i < sizeof ranks / sizeof *ranks; i++) {
-        const double cost = percentile(costs, ranks[i].share * weight) - timer;
-        json_object_set_new(cycles, ranks[i].name, json_integer(llround(fmax(0, cost))));
+        const double ranked = percentile(costs, ranks[i].share * weight) - timer;
+        json_object_set_new(cost, ranks[i].name, json_integer(llround(fmax(0, ranked))));
     }
-    json_object_set_new(cycles, "max", json_integer(llround(fmax(0, costs->longest - timer))));
-    return cycles;
+    json_object_set_new(cost, "max", json_integer(llround(fmax(0, costs->longest - timer))));
+    return cost;
 }
 
 json_t *calls_json(const struct calls *calls)
@@ -100,12 +100,12 @@ json_t *calls_json(const struct calls *calls)
     json_t *all = json_object();
     for (int function = 0; function < FUNCTIONS; function++) {
         const struct tally tally = calls->tallies[function];
-        json_t *cycles = cycles_json(&calls->costs[function], tally.count, calls_timer_cost(calls));
+        json_t *cost = cost_json(&calls->costs[function], tally.count, calls_timer_cost(calls));
         json_object_set_new(all, function_names[function],
                             json_pack("{sI sI sf so}", "count", (json_int_t)tally.count, "bytes",
                                       (json_int_t)tally.bytes, "mean_bytes",
-                                      tally.count ? (double)tally.bytes / tally.count : 0, "cycles",
-                                      cycles));
+                                      tally.count ? (double)tally.bytes / tally.count : 0, "cost",
+                                      cost));
     }
     return all;
 }

@@ -9,7 +9,7 @@
 struct calls {
     struct tally tallies[FUNCTIONS];
     struct costs costs[FUNCTIONS];
-    uint64_t timer_trials, timer_cycles;
+    uint64_t timer_trials, timer_cost;
 };
 
 extern const char *const function_names[FUNCTIONS];

@@ -1,16 +1,14 @@
 /* Watches the folder of records, and folds each process into the run when it ends. */
 #include "alloc/heapprof/collector.h"
 
-#include <dirent.h>
-#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <time.h>
-#include <unistd.h>
 
 #include "alloc/heapprof/calls.h"
+#include "alloc/heapprof/folder.h"
 #include "alloc/heapprof/message.h"
 #include "alloc/heapprof/origins.h"
 #include "alloc/heapprof/subject.h"
@@ -20,8 +18,7 @@ enum { PROCESSES_LISTED = 32 };
 
 struct collector {
     const struct variant *variant;
-    char *folder;
-    DIR *listing;
+    struct folder folder;
     double started;
     struct subject *subjects;
     struct calls calls;
@@ -36,29 +33,11 @@ static double seconds_now(void)
     return now.tv_sec + now.tv_nsec / 1e9;
 }
 
-/* Memory is preferred to a disk, which would keep writing the records back. */
-static char *make_folder(void)
-{
-    const char *const places[] = {"/dev/shm", getenv("TMPDIR"), "/tmp"};
-    for (size_t i = 0; i < sizeof places / sizeof *places; i++) {
-        if (!places[i] || places[i][0] != '/')
-            continue;
-        char *folder = formatted("%s/spmt-heapprof.XXXXXX", places[i]);
-        if (mkdtemp(folder))
-            return folder;
-        free(folder);
-    }
-    fail(EXIT_PROFILER, "cannot make a temporary folder: %s", strerror(errno));
-}
-
 struct collector *collector_create(const struct variant *variant)
 {
     struct collector *collector = allocate(sizeof *collector);
     collector->variant = variant;
-    collector->folder = make_folder();
-    collector->listing = opendir(collector->folder);
-    if (!collector->listing)
-        fail(EXIT_PROFILER, "%s: %s", collector->folder, strerror(errno));
+    collector->folder = folder_create();
     collector->origins = json_object();
     collector->processes = json_array();
     collector->notes = json_array();
@@ -68,7 +47,7 @@ struct collector *collector_create(const struct variant *variant)
 
 const char *collector_folder(const struct collector *collector)
 {
-    return collector->folder;
+    return collector->folder.path;
 }
 
 static void note(struct collector *collector, const char *text)
@@ -95,6 +74,9 @@ static void note_what_is_lost(struct collector *collector, const struct subject 
                         "from empty space.");
     if (record->lost_threads > 0)
         note(collector, "Too many threads ran at once: some were not profiled.");
+    if (record->lost_timings > 0)
+        note(collector, "A thread was refused its counter, or had no descriptor to spare: its "
+                        "calls were counted but not timed.");
     if (variant->allocator && !variant->library &&
         !memmem(record->allocator, TEXT_BYTES, "/libc.so", 8))
         note(collector, "This run did not use glibc's malloc: the program links or preloads "
@@ -131,10 +113,11 @@ static void retire(struct collector *collector, struct subject *subject)
 static bool adopt_new(struct collector *collector)
 {
     const struct subject *before = collector->subjects;
-    rewinddir(collector->listing);
-    for (const struct dirent *entry; (entry = readdir(collector->listing));) {
+    rewinddir(collector->folder.listing);
+    for (const struct dirent *entry; (entry = readdir(collector->folder.listing));) {
         struct subject *subject =
-            entry->d_name[0] == '.' ? NULL : subject_open(dirfd(collector->listing), entry->d_name);
+            entry->d_name[0] == '.' ? NULL
+                                    : subject_open(dirfd(collector->folder.listing), entry->d_name);
         if (!subject)
             continue;
         const double began = subject->record->started_ns / 1e9 - collector->started;
@@ -172,16 +155,6 @@ double collector_poll(struct collector *collector)
     return fmax(pause, fmin(20 * (seconds_now() - start), 0.05));
 }
 
-static void remove_folder(struct collector *collector)
-{
-    rewinddir(collector->listing);
-    for (const struct dirent *entry; (entry = readdir(collector->listing));)
-        unlinkat(dirfd(collector->listing), entry->d_name, 0);
-    closedir(collector->listing);
-    rmdir(collector->folder);
-    free(collector->folder);
-}
-
 json_t *collector_finish(struct collector *collector, int wait_status)
 {
     /* Bounded, since a process that outlives the command may fork for ever. */
@@ -190,21 +163,21 @@ json_t *collector_finish(struct collector *collector, int wait_status)
     for (int round = 0; round < MOST_ROUNDS && (adopt_new(collector) || collector->subjects);
          round++)
         sample_all(collector, true);
-    remove_folder(collector);
+    folder_remove(collector->folder);
     if (collector->process_count == 0)
         note(collector, "The profiler was never loaded, so nothing was seen. The program may be "
                         "static or setuid, or may have failed to start.");
 
     const bool exited = WIFEXITED(wait_status);
-    json_t *run = json_pack(
-        "{so sf so so so sI sI sf so so so}", "label", text_value(collector->variant->label),
-        "seconds", seconds, "exit_status",
-        exited ? json_integer(WEXITSTATUS(wait_status)) : json_null(), "signal",
-        exited ? json_null() : json_integer(WTERMSIG(wait_status)), "notes", collector->notes,
-        "process_count", (json_int_t)collector->process_count, "peak_live_bytes",
-        peak_of(json_array_get(collector->processes, 0)), "timer_cycles",
-        calls_timer_cost(&collector->calls), "calls", calls_json(&collector->calls), "sites",
-        origins_json(collector->origins), "processes", collector->processes);
+    json_t *run =
+        json_pack("{so sf so so so sI sI sf so so so}", "label",
+                  text_value(collector->variant->label), "seconds", seconds, "exit_status",
+                  exited ? json_integer(WEXITSTATUS(wait_status)) : json_null(), "signal",
+                  exited ? json_null() : json_integer(WTERMSIG(wait_status)), "notes",
+                  collector->notes, "process_count", (json_int_t)collector->process_count,
+                  "peak_live_bytes", peak_of(json_array_get(collector->processes, 0)), "timer_cost",
+                  calls_timer_cost(&collector->calls), "calls", calls_json(&collector->calls),
+                  "sites", origins_json(collector->origins), "processes", collector->processes);
     json_decref(collector->origins);
     free(collector);
     return run;

@@ -39,7 +39,7 @@ static char *find_own(const char *built, const char *installed)
 
 char *libraries_find_profiler(void)
 {
-    return find_own("libspmt-heapprof.so", "libspmt/libspmt-heapprof.so");
+    return find_own("libspmt-heapprof.so", "spmt/libspmt-heapprof.so");
 }
 
 /* Accepts libjemalloc.so.2, libjemalloc.so, libjemalloc and jemalloc. */

@@ -39,6 +39,12 @@ void *allocate(size_t bytes)
     return memory;
 }
 
+char *copy_of(const char *text)
+{
+    const size_t bytes = strlen(text) + 1;
+    return memcpy(allocate(bytes), text, bytes);
+}
+
 char *formatted(const char *format, ...)
 {
     char *text;

@@ -13,6 +13,7 @@ __attribute__((format(printf, 2, 3))) _Noreturn void fail(int status, const char
 
 /* The caller frees these. */
 void *allocate(size_t bytes);
+char *copy_of(const char *text);
 __attribute__((format(printf, 1, 2))) char *formatted(const char *format, ...);
 
 /* A JSON string of any bytes. What is not UTF-8 becomes U+FFFD. */

@@ -1,11 +1,13 @@
 /* Parses the command line. */
 #include "alloc/heapprof/options.h"
 
+#include <errno.h>
 #include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "alloc/heapprof/counter.h"
 #include "alloc/heapprof/message.h"
 #include "config.h"
 
@@ -19,13 +21,25 @@ static const char usage[] =
     "                        of a library, such as jemalloc; repeat it to compare\n"
     "  --sweep=NAME=A,B,...  run once for each value of a mallopt parameter such as\n"
     "                        M_TOP_PAD, a glibc tunable, or an environment variable\n"
+    "  --counter=NAME        count the cost of calls in tsc (the default), or by the\n"
+    "                        kernel: cycles, instructions, task-clock or page-faults\n"
+    "  --cache               repeat each run under Valgrind, for simulated cache misses\n"
+    "  --accesses            run once more under Valgrind, for the bytes read and\n"
+    "                        written in each call site's objects\n"
     "  --help, --version\n";
+
+static _Noreturn void answer(const char *text)
+{
+    if (fputs(text, stdout) == EOF || fflush(stdout) != 0)
+        fail(EXIT_PROFILER, "cannot write to standard output: %s", strerror(errno));
+    exit(0);
+}
 
 static void parse_sweep(struct options *options, const char *text)
 {
     if (options->setting)
         fail(EXIT_PROFILER, "only one setting can be swept at a time");
-    char *rest = formatted("%s", text);
+    char *rest = copy_of(text);
     options->setting = strsep(&rest, "=");
     if (!rest || !options->setting[0])
         fail(EXIT_PROFILER, "--sweep takes NAME=VALUE,VALUE..., such as M_TOP_PAD=0,128K,16M");
@@ -39,14 +53,14 @@ static void parse_sweep(struct options *options, const char *text)
 
 struct options options_parse(int argc, char **argv)
 {
-    static const struct option known[] = {{"json", required_argument, NULL, 'j'},
-                                          {"html", required_argument, NULL, 'p'},
-                                          {"allocator", required_argument, NULL, 'a'},
-                                          {"sweep", required_argument, NULL, 's'},
-                                          {"help", no_argument, NULL, 'h'},
-                                          {"version", no_argument, NULL, 'v'},
-                                          {0}};
-    struct options options = {.allocators = allocate(argc * sizeof *options.allocators)};
+    static const struct option known[] = {
+        {"json", required_argument, NULL, 'j'},      {"html", required_argument, NULL, 'p'},
+        {"allocator", required_argument, NULL, 'a'}, {"sweep", required_argument, NULL, 's'},
+        {"counter", required_argument, NULL, 'n'},   {"cache", no_argument, NULL, 'c'},
+        {"accesses", no_argument, NULL, 'x'},        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'v'},         {0}};
+    struct options options = {.allocators = allocate(argc * sizeof *options.allocators),
+                              .counter = TIME_STAMP_COUNTER};
     for (int at = optind, key; (key = getopt_long(argc, argv, "+:h", known, NULL)) != -1;
          at = optind) {
         if (key == ':' || (optarg && (!optarg[0] || strcmp(optarg, "--") == 0)))
@@ -64,12 +78,19 @@ struct options options_parse(int argc, char **argv)
         case 's':
             parse_sweep(&options, optarg);
             break;
+        case 'n':
+            options.counter = optarg;
+            break;
+        case 'c':
+            options.cache = true;
+            break;
+        case 'x':
+            options.accesses = true;
+            break;
         case 'h':
-            fputs(usage, stdout);
-            exit(0);
+            answer(usage);
         case 'v':
-            puts("spmt-heapprof " PACKAGE_VERSION);
-            exit(0);
+            answer("spmt-heapprof " PACKAGE_VERSION "\n");
         default:
             fail(EXIT_PROFILER, "unknown option %s; see --help", argv[at]);
         }

@@ -2,6 +2,7 @@
 #ifndef SPMT_HEAPPROF_OPTIONS_H
 #define SPMT_HEAPPROF_OPTIONS_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 struct options {
@@ -11,6 +12,8 @@ struct options {
     const char *setting; /* to sweep, or NULL */
     const char **values;
     size_t value_count;
+    const char *counter;
+    bool cache, accesses;
     char **command;
 };
 

@@ -8,9 +8,7 @@
 
 #include "alloc/heapprof/binary.h"
 #include "alloc/heapprof/message.h"
-
-/* So many by bytes, and so many by calls. */
-enum { SITES_LISTED = 50 };
+#include "alloc/heapprof/site_table.h"
 
 static const char *module_of(const struct record *record, struct frame frame)
 {
@@ -53,28 +51,14 @@ static char *key_of(const struct record *record, const struct site *site)
     return key;
 }
 
-static json_int_t amount(const json_t *site, const char *name)
-{
-    return json_integer_value(json_object_get(site, name));
-}
-
-static json_t *new_site(json_t *stack)
-{
-    return json_pack("{si si so}", "calls", 0, "bytes", 0, "stack", stack);
-}
-
-static void charge(json_t *site, json_int_t calls, json_int_t bytes)
-{
-    json_integer_set(json_object_get(site, "calls"), amount(site, "calls") + calls);
-    json_integer_set(json_object_get(site, "bytes"), amount(site, "bytes") + bytes);
-}
-
 static void add_site(json_t *origins, const struct record *record, const struct site *site)
 {
     char *key = key_of(record, site);
-    if (!json_object_get(origins, key))
-        json_object_set_new_nocheck(origins, key, new_site(stack_json(record, site)));
-    charge(json_object_get(origins, key), site->calls, site->bytes);
+    json_t *sum = site_table_entry(origins, key);
+    if (!json_object_get(sum, "calls"))
+        json_object_set_new(sum, "stack", stack_json(record, site));
+    site_charge(sum, "calls", site->calls);
+    site_charge(sum, "bytes", site->bytes);
     free(key);
 }
 
@@ -87,34 +71,7 @@ void origins_add(json_t *origins, const struct record *record)
         add_site(origins, record, &(struct site){.calls = unlisted.count, .bytes = unlisted.bytes});
 }
 
-static int by_falling(const void *left, const void *right, void *name)
-{
-    const json_int_t a = amount(*(json_t *const *)left, name);
-    const json_int_t b = amount(*(json_t *const *)right, name);
-    return (a < b) - (a > b);
-}
-
 json_t *origins_json(json_t *origins)
 {
-    json_t **sites = allocate(json_object_size(origins) * sizeof *sites), *site;
-    size_t count = 0;
-    const char *key;
-    json_object_foreach(origins, key, site) sites[count++] = site;
-    qsort_r(sites, count, sizeof *sites, by_falling, (char[]){"calls"});
-    const json_int_t few_calls = count > SITES_LISTED ? amount(sites[SITES_LISTED], "calls") : 0;
-    qsort_r(sites, count, sizeof *sites, by_falling, (char[]){"bytes"});
-
-    json_t *listed = json_array(), *others = new_site(json_array());
-    for (size_t i = 0; i < count; i++) {
-        const bool heavy = i < SITES_LISTED || amount(sites[i], "calls") > few_calls;
-        if (heavy && json_array_size(json_object_get(sites[i], "stack")) > 0)
-            json_array_append(listed, sites[i]);
-        else
-            charge(others, amount(sites[i], "calls"), amount(sites[i], "bytes"));
-    }
-    if (amount(others, "calls") > 0)
-        json_array_append(listed, others);
-    json_decref(others);
-    free(sites);
-    return listed;
+    return site_table_heaviest(origins, "bytes", "calls");
 }

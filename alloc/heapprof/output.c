@@ -29,7 +29,7 @@ void output_check(const char *path)
 static int write_inert(const char *bytes, size_t length, void *stream)
 {
     for (size_t i = 0; i < length; i++)
-        if ((bytes[i] == '<' ? fputs("\\u003c", stream) : fputc(bytes[i], stream)) == EOF)
+        if ((bytes[i] == '<' ? fputs("\\u003c", stream) : fputc_unlocked(bytes[i], stream)) == EOF)
             return -1;
     return 0;
 }

@@ -1,15 +1,15 @@
-/* Turns options into environments. */
+/* Checks the options' values, and turns them into libraries, variables and a counter. */
 #include "alloc/heapprof/plan.h"
 
 #include <ctype.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include "alloc/heapprof/libraries.h"
 #include "alloc/heapprof/message.h"
-#include "alloc/heapprof/record.h"
 
 /* mallopt's parameters are glibc's tunables by other names. NULL if `setting` is neither. */
 static const char *tunable_for(const char *setting)
@@ -53,11 +53,35 @@ static void add_setting(struct variant *variant, const char *setting, const char
                                    parse_size(value));
 }
 
+static const struct counter *usable_counter(const char *name)
+{
+    const struct counter *counter = counter_named(name);
+    if (!counter)
+        fail(EXIT_PROFILER, "no counter is named %s; see --help", name);
+    if (!counter->is_kernels)
+        return counter;
+    const struct perf_event_attr event = counter_event(counter);
+    const int trial = syscall(SYS_perf_event_open, &event, 0L, -1L, -1L, 0L);
+    if (trial < 0 && (errno == ENOENT || errno == EOPNOTSUPP || errno == ENODEV))
+        fail(EXIT_PROFILER,
+             "this machine has no counter of %s, as is usual in a virtual one; "
+             "--counter=task-clock needs no hardware",
+             name);
+    if (trial < 0)
+        fail(EXIT_PROFILER,
+             "the kernel refuses its counters: %s; they need the sysctl kernel.perf_event_paranoid "
+             "at 2 or less, and in a container the system call perf_event_open",
+             strerror(errno));
+    close(trial);
+    return counter;
+}
+
 struct plan plan_make(const struct options *options)
 {
     const size_t allocators = options->allocator_count ? options->allocator_count : 1;
     const size_t values = options->setting ? options->value_count : 1;
-    struct plan plan = {libraries_find_profiler(), .count = allocators * values};
+    struct plan plan = {libraries_find_profiler(), usable_counter(options->counter),
+                        .count = allocators * values};
     plan.variants = allocate(plan.count * sizeof *plan.variants);
     for (size_t i = 0; i < plan.count; i++) {
         struct variant *variant = &plan.variants[i];
@@ -72,26 +96,4 @@ struct plan plan_make(const struct options *options)
             variant->label = "default";
     }
     return plan;
-}
-
-/* LD_PRELOAD cannot quote a space or a colon, so such a path goes by a link in `folder`. */
-static void preload_first(const char *library, const char *folder, const char *role)
-{
-    const char *others = getenv("LD_PRELOAD");
-    if (strpbrk(library, " :")) {
-        const char *link = formatted("%s/.%s.so", folder, role);
-        if (symlink(library, link) == 0)
-            library = link;
-    }
-    setenv("LD_PRELOAD", others && others[0] ? formatted("%s:%s", library, others) : library, 1);
-}
-
-void plan_apply(const struct plan *plan, const struct variant *variant, const char *folder)
-{
-    if (variant->variable)
-        setenv(variant->variable, variant->value, 1);
-    if (variant->library)
-        preload_first(variant->library, folder, "allocator");
-    preload_first(plan->profiler, folder, "profiler");
-    setenv(RECORD_FOLDER_VARIABLE, folder, 1);
 }

@@ -2,6 +2,7 @@
 #ifndef SPMT_HEAPPROF_PLAN_H
 #define SPMT_HEAPPROF_PLAN_H
 
+#include "alloc/heapprof/counter.h"
 #include "alloc/heapprof/options.h"
 
 struct variant {
@@ -13,14 +14,13 @@ struct variant {
 
 struct plan {
     const char *profiler;
+    const struct counter *counter;
     struct variant *variants;
     size_t count;
 };
 
-/* Exits if a library is missing or a value is wrong, before anything has run. */
+/* Exits if a library is missing, the counter is refused or a value is wrong, before anything has
+ * run. */
 struct plan plan_make(const struct options *options);
-
-/* Sets this process's environment for one run, whose records go in `folder`. */
-void plan_apply(const struct plan *plan, const struct variant *variant, const char *folder);
 
 #endif

@@ -15,8 +15,8 @@
 static char *find_on_path(const char *name)
 {
     if (strchr(name, '/'))
-        return formatted("%s", name);
-    char *folders = formatted("%s", getenv("PATH") ? getenv("PATH") : "/bin:/usr/bin");
+        return copy_of(name);
+    char *folders = copy_of(getenv("PATH") ? getenv("PATH") : "/bin:/usr/bin");
     for (char *rest = folders, *folder; (folder = strsep(&rest, ":"));) {
         char *path = formatted("%s/%s", folder[0] ? folder : ".", name);
         struct stat file;
@@ -26,7 +26,16 @@ static char *find_on_path(const char *name)
         }
         free(path);
     }
-    fail(EXIT_NOT_FOUND, "%s: command not found", name);
+    free(folders);
+    return NULL;
+}
+
+bool program_is_on_path(const char *name)
+{
+    char *path = find_on_path(name);
+    const bool found = path != NULL;
+    free(path);
+    return found;
 }
 
 static void check_privilege(const char *path, const struct stat *file)
@@ -75,6 +84,8 @@ void program_check(const char *name)
 {
     char *path = find_on_path(name);
     struct stat file;
+    if (!path)
+        fail(EXIT_NOT_FOUND, "%s: command not found", name);
     if (access(path, X_OK) != 0 || stat(path, &file) != 0)
         fail(errno == ENOENT ? EXIT_NOT_FOUND : EXIT_CANNOT_RUN, "%s: %s", path, strerror(errno));
     if (!S_ISREG(file.st_mode))

@@ -76,7 +76,7 @@ struct thread_record {
     int64_t peak_live_bytes; /* of the whole process, as this thread saw it */
     uint64_t remote_frees;
     uint64_t failures, emptied; /* allocating calls that made no object: failed, or realloc to 0 */
-    uint64_t timer_trials, timer_cycles; /* of timing nothing */
+    uint64_t timer_trials, timer_cost; /* of timing nothing */
     int tid;
     struct {
         uint64_t last_line, lines, peak_lines;
@@ -85,7 +85,7 @@ struct thread_record {
 
 /* Timed calls, the timer's cost still in them. Each is weighted by the calls that it stands for. */
 struct costs {
-    AO_t timed, cycles, longest;
+    AO_t timed, sum, longest;
     AO_t weights[COST_BUCKETS];
 };
 
@@ -117,7 +117,7 @@ struct record {
     char command[TEXT_BYTES];
     char allocator[TEXT_BYTES];
     struct tally inherited; /* live at the fork */
-    AO_t thread_count, lost_threads, site_count, module_count;
+    AO_t thread_count, lost_threads, lost_timings, site_count, module_count;
     AO_t mapped_bytes, mapped_regions, reserved_bytes;
     AO_t profiler_bytes;
     struct resident resident_at_exit;
@@ -145,10 +145,10 @@ static inline size_t record_threads(const struct record *record)
     return count < MAX_THREADS ? count : MAX_THREADS;
 }
 
-static inline unsigned cost_bucket(uint64_t cycles)
+static inline unsigned cost_bucket(uint64_t cost)
 {
-    const unsigned shift = 63 - __builtin_clzll(cycles | 1 << OCTAVE_BITS) - OCTAVE_BITS;
-    const unsigned bucket = (shift << OCTAVE_BITS) + (cycles >> shift);
+    const unsigned shift = 63 - __builtin_clzll(cost | 1 << OCTAVE_BITS) - OCTAVE_BITS;
+    const unsigned bucket = (shift << OCTAVE_BITS) + (cost >> shift);
     return bucket < COST_BUCKETS ? bucket : COST_BUCKETS - 1;
 }
 

@@ -9,6 +9,7 @@
 #include <sys/param.h>
 
 #include "alloc/heapprof/calls.h"
+#include "alloc/heapprof/counter.h"
 #include "alloc/heapprof/message.h"
 
 enum { SITES_SHOWN = 3, NAMES_SHOWN = 3, NAME_WIDTH = 40 };
@@ -42,6 +43,18 @@ static struct figure whole(const json_t *object, const char *name)
     return with_unit(number(object, name), 0, "");
 }
 
+/* Such as a share of a page fault. */
+static struct figure mean(const json_t *cost)
+{
+    const double value = number(cost, "mean");
+    return with_unit(value, value > 0 && value < 1 ? 3 : 0, "");
+}
+
+static struct figure rounded(double count)
+{
+    return count < 1e5 ? with_unit(count, 0, "") : with_unit(count / 1e6, 1, "M");
+}
+
 static struct figure percent(const json_t *object, const char *name)
 {
     return with_unit(100 * number(object, name), 1, "%");
@@ -72,18 +85,18 @@ static const json_t *largest_process(const json_t *run)
     return json_array_get(json_object_get(run, "processes"), 0);
 }
 
-static void print_calls(const json_t *calls)
+static void print_calls(const json_t *calls, const char *unit)
 {
-    fprintf(stderr, "  %-15s %11s %11s %14s %9s %8s %9s\n", "", "calls", "mean size",
-            "cycles: total", "mean", "median", "99%");
+    fprintf(stderr, "  %-15s %11s %11s %14s %9s %8s %9s\n", "", "calls", "mean size", unit, "mean",
+            "median", "99%");
     for (int function = 0; function < FUNCTIONS; function++) {
         const json_t *call = json_object_get(calls, function_names[function]);
-        const json_t *cycles = json_object_get(call, "cycles");
+        const json_t *cost = json_object_get(call, "cost");
         if (number(call, "count") > 0)
             fprintf(stderr, "  %-15s %11s %11s %14s %9s %8s %9s\n", function_names[function],
                     whole(call, "count").text, size(call, "mean_bytes").text,
-                    whole(cycles, "total").text, whole(cycles, "mean").text,
-                    whole(cycles, "p50").text, whole(cycles, "p99").text);
+                    whole(cost, "total").text, mean(cost).text, whole(cost, "p50").text,
+                    whole(cost, "p99").text);
     }
 }
 
@@ -105,28 +118,33 @@ static void print_process(const json_t *process)
                 whole(process, "peak_shared_lines").text);
 }
 
-/* The innermost few functions that have names, else the innermost frame. The caller frees it. */
+static const char *file_of(const json_t *frame)
+{
+    return basename(string(frame, json_object_get(frame, "place") ? "place" : "module"));
+}
+
+/* The innermost frame, then the next few that have names. NULL if there is no frame; else the
+ * caller frees it. */
 static char *site_name(const json_t *site)
 {
     const json_t *stack = json_object_get(site, "stack"), *first = json_array_get(stack, 0);
-    char *text = NULL;
-    for (size_t i = 0, shown = 0; i < json_array_size(stack) && shown < NAMES_SHOWN; i++) {
-        const char *name = string(json_array_get(stack, i), "function");
-        if (name) {
-            char *longer =
-                formatted("%s%s%.*s", text ? text : "", shown++ ? " < " : "", NAME_WIDTH, name);
+    if (!first)
+        return NULL;
+    const char *name = string(first, "function");
+    char *text = formatted("%.*s", NAME_WIDTH, name ? name : file_of(first));
+    for (size_t i = 1, shown = 1; i < json_array_size(stack) && shown < NAMES_SHOWN; i++) {
+        if ((name = string(json_array_get(stack, i), "function"))) {
+            char *longer = formatted("%s < %.*s", text, NAME_WIDTH, name);
             free(text);
             text = longer;
+            shown++;
         }
     }
-    if (!text && first)
-        return formatted("%s+%#lx", basename(string(first, "module")),
-                         (unsigned long)number(first, "address"));
     return text;
 }
 
 /* Sites that would read the same are added up. */
-static void print_sites(const json_t *sites)
+static void print_sites(const json_t *sites, const char *amount, const char *verb)
 {
     json_t *totals = json_object(), *total;
     for (size_t i = 0; i < json_array_size(sites); i++) {
@@ -134,7 +152,7 @@ static void print_sites(const json_t *sites)
         if (name) {
             const double before = json_real_value(json_object_get(totals, name));
             json_object_set_new_nocheck(
-                totals, name, json_real(before + number(json_array_get(sites, i), "bytes")));
+                totals, name, json_real(before + number(json_array_get(sites, i), amount)));
         }
         free(name);
     }
@@ -143,7 +161,7 @@ static void print_sites(const json_t *sites)
         json_object_foreach(totals, name, total) if (!heaviest || json_real_value(total) >
                                                                       number(totals, heaviest))
             heaviest = name;
-        fprintf(stderr, "  %11s from ", size(totals, heaviest).text);
+        fprintf(stderr, "  %11s %s ", size(totals, heaviest).text, verb);
         print_text(heaviest, INT_MAX);
         fputc('\n', stderr);
         json_object_del(totals, heaviest);
@@ -151,7 +169,7 @@ static void print_sites(const json_t *sites)
     json_decref(totals);
 }
 
-static void print_run(const json_t *run)
+static void print_run(const json_t *run, const char *unit)
 {
     const json_t *process = largest_process(run);
     if (!process)
@@ -162,48 +180,93 @@ static void print_run(const json_t *run)
         fprintf(stderr, "; calls of all %s processes, sizes of the largest",
                 whole(run, "process_count").text);
     fputc('\n', stderr);
-    print_calls(json_object_get(run, "calls"));
+    print_calls(json_object_get(run, "calls"), unit);
     print_process(process);
-    print_sites(json_object_get(run, "sites"));
+    print_sites(json_object_get(run, "sites"), "bytes", "from");
 }
 
-static double system_cycles(const json_t *calls)
+static double system_cost(const json_t *calls)
 {
     double sum = 0;
     for (int function = HEAP_FUNCTIONS; function < FUNCTIONS; function++) {
         const json_t *call = json_object_get(calls, function_names[function]);
-        sum += fmax(0, number(json_object_get(call, "cycles"), "total"));
+        sum += fmax(0, number(json_object_get(call, "cost"), "total"));
     }
     return sum;
 }
 
-static void print_row(const json_t *run, int label_width)
+static void print_label(const json_t *run, int width)
+{
+    fputs("  ", stderr);
+    print_text(string(run, "label"), width);
+    fprintf(stderr, "%*s", width - (int)strlen(string(run, "label")), "");
+}
+
+static int label_width(const json_t *runs)
+{
+    int width = 0;
+    for (size_t i = 0; i < json_array_size(runs); i++)
+        width = MAX(width, (int)strlen(string(json_array_get(runs, i), "label")));
+    return width;
+}
+
+static void print_row(const json_t *run, int width)
 {
     const json_t *process = largest_process(run), *calls = json_object_get(run, "calls");
     const json_t *fullest = json_object_get(process, "fullest");
-    const json_t *cost = json_object_get(json_object_get(calls, "malloc"), "cycles");
-    fputs("  ", stderr);
-    print_text(string(run, "label"), label_width);
-    fprintf(stderr, "%*s %7.2f %7s %6s %6s %8s %10s %10s %10s %6s %6s\n",
-            label_width - (int)strlen(string(run, "label")), "", number(run, "seconds"),
-            whole(cost, "mean").text, whole(json_object_get(calls, "brk"), "count").text,
-            whole(json_object_get(calls, "mmap"), "count").text,
-            with_unit(system_cycles(calls) / 1e6, 1, "M").text,
+    const json_t *cost = json_object_get(json_object_get(calls, "malloc"), "cost");
+    print_label(run, width);
+    fprintf(stderr, " %7.2f %7s %6s %6s %8s %10s %10s %10s %6s %6s\n", number(run, "seconds"),
+            mean(cost).text, whole(json_object_get(calls, "brk"), "count").text,
+            whole(json_object_get(calls, "mmap"), "count").text, rounded(system_cost(calls)).text,
             size(process, "peak_live_bytes").text, size(process, "peak_mapped_bytes").text,
             size(process, "peak_resident_bytes").text, percent(fullest, "utilisation").text,
             percent(fullest, "total_fragmentation").text);
 }
 
-static void print_comparison(const json_t *runs)
+static void print_comparison(const json_t *runs, const char *unit)
 {
-    int width = 0;
-    for (size_t i = 0; i < json_array_size(runs); i++)
-        width = MAX(width, (int)strlen(string(json_array_get(runs, i), "label")));
-    say("malloc's mean cycles; system calls and all their cycles; peaks; the fullest heap");
+    const int width = label_width(runs);
+    say("malloc's mean %s; system calls and all their %s; peaks; the fullest heap", unit, unit);
     fprintf(stderr, "  %*s %7s %7s %6s %6s %8s %10s %10s %10s %6s %6s\n", width, "", "seconds",
-            "malloc", "brk", "mmap", "cycles", "live", "mapped", "resident", "used", "frag.");
+            "malloc", "brk", "mmap", "cost", "live", "mapped", "resident", "used", "frag.");
     for (size_t i = 0; i < json_array_size(runs); i++)
         print_row(json_array_get(runs, i), width);
+}
+
+static const char *which_process(const json_t *figures)
+{
+    return number(figures, "process_count") > 1 ? ", in the busiest process" : "";
+}
+
+static void print_caches(const json_t *runs)
+{
+    static const char row[] = " %14s %14s %12s %12s\n";
+    const int width = label_width(runs);
+    for (size_t i = 0, shown = 0; i < json_array_size(runs); i++) {
+        const json_t *cache = json_object_get(json_array_get(runs, i), "simulated_cache");
+        if (!json_is_object(cache))
+            continue;
+        if (shown++ == 0) {
+            say("simulated data cache misses, by Cachegrind%s", which_process(cache));
+            fprintf(stderr, "  %*s", width, "");
+            fprintf(stderr, row, "instructions", "accesses", "first level", "last level");
+        }
+        print_label(json_array_get(runs, i), width);
+        fprintf(stderr, row, whole(cache, "instructions").text, whole(cache, "data_accesses").text,
+                whole(cache, "first_level_misses").text, whole(cache, "last_level_misses").text);
+    }
+}
+
+static void print_accesses(const json_t *accesses)
+{
+    if (!json_is_object(accesses))
+        return;
+    say("accesses to objects, by DHAT%s", which_process(accesses));
+    fprintf(stderr, "  %s allocated, %s read, %s written; %s from sites that are never read\n",
+            size(accesses, "bytes").text, size(accesses, "read_bytes").text,
+            size(accesses, "written_bytes").text, size(accesses, "unread_bytes").text);
+    print_sites(json_object_get(accesses, "sites"), "accessed_bytes", "in objects from");
 }
 
 static void print_remarks(const json_t *run, bool labelled)
@@ -219,13 +282,19 @@ static void print_remarks(const json_t *run, bool labelled)
         say("%s%s%s", label, colon, json_string_value(json_array_get(notes, i)));
 }
 
-void summary_print(const json_t *runs)
+void summary_print(const json_t *profile)
 {
+    const json_t *runs = json_object_get(profile, "runs");
+    const json_t *counter = json_object_get(profile, "counter");
     const bool several = json_array_size(runs) > 1;
     if (several)
-        print_comparison(runs);
+        print_comparison(runs, string(counter, "unit"));
     else
-        print_run(json_array_get(runs, 0));
+        print_run(json_array_get(runs, 0), string(counter, "unit"));
+    if (strcmp(string(counter, "name"), TIME_STAMP_COUNTER) != 0)
+        fprintf(stderr, "  costs are %s %s\n", string(counter, "unit"), string(counter, "scope"));
+    print_caches(runs);
+    print_accesses(json_object_get(profile, "accesses"));
     for (size_t i = 0; i < json_array_size(runs); i++)
         print_remarks(json_array_get(runs, i), several);
 }

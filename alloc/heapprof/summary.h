@@ -5,6 +5,6 @@
 #include <jansson.h>
 
 /* One run in some detail, or several side by side. */
-void summary_print(const json_t *runs);
+void summary_print(const json_t *profile);
 
 #endif

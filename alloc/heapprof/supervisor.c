@@ -2,6 +2,7 @@
 #include "alloc/heapprof/supervisor.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,6 +11,7 @@
 #include <unistd.h>
 
 #include "alloc/heapprof/message.h"
+#include "alloc/heapprof/witness.h"
 
 static sigset_t every_signal, inherited_mask;
 static struct sigaction inherited_child_action;
@@ -22,16 +24,27 @@ void supervisor_start(void)
     sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, &inherited_child_action);
 }
 
+/* The child waits for the witness, which must not see a signal that came before the child. */
 pid_t supervisor_fork(void)
 {
-    const pid_t child = fork();
+    int gate[2];
+    const pid_t child = pipe2(gate, O_CLOEXEC) == 0 ? fork() : -1;
     if (child < 0)
         fail(EXIT_PROFILER, "cannot fork: %s", strerror(errno));
     if (child == 0) {
         prctl(PR_SET_PDEATHSIG, SIGKILL); /* the one signal that cannot be passed on */
+        close(gate[1]);
+        if (read(gate[0], &(char){0}, 1) != 1)
+            _exit(EXIT_PROFILER);
         sigaction(SIGCHLD, &inherited_child_action, NULL);
         sigprocmask(SIG_SETMASK, &inherited_mask, NULL);
+        return 0;
     }
+    witness_start();
+    if (write(gate[1], "", 1) != 1)
+        fail(EXIT_PROFILER, "cannot start the command: %s", strerror(errno));
+    close(gate[0]);
+    close(gate[1]);
     return child;
 }
 
@@ -54,17 +67,23 @@ static bool asks_to_end(int number)
            sigaction(number, NULL, &action) == 0 && action.sa_handler != SIG_IGN;
 }
 
-/* A terminal signals the whole group, so the child has those already; but on a hang-up it tells
- * only the session's leader. An alarm set before exec was meant for the command. */
+/* The child has had what came to the whole group, from a terminal or from kill, unless it has left
+ * the group. All else was meant for it too, such as an alarm set before exec or a hang-up. */
 static void pass_on(const siginfo_t *info, pid_t child)
 {
     const int number = info->si_signo;
-    const bool sent = info->si_code <= 0 && info->si_pid != child && info->si_pid != getpid();
-    const bool ours_alone = number == SIGALRM || (number == SIGHUP && getsid(0) == getpid());
-    interrupted |= asks_to_end(number) && (sent || info->si_code > 0);
-    if (sent && info->si_code == SI_QUEUE)
+    const bool sent = info->si_code <= 0;
+    if (number == SIGCHLD && !sent)
+        return;
+    const bool to_group = witness_saw(info);
+    if (sent && (info->si_pid == child || info->si_pid == getpid()))
+        return;
+    interrupted |= asks_to_end(number);
+    if (to_group && getpgid(child) == getpgrp())
+        return;
+    if (info->si_code == SI_QUEUE)
         sigqueue(child, number, info->si_value);
-    else if (sent || (ours_alone && info->si_code > 0))
+    else
         kill(child, number);
 }
 
@@ -80,7 +99,10 @@ bool supervisor_wait(pid_t child, double seconds, int *status)
     /* Job control waits for us to stop too. SIGSTOP may be undone in the child alone. */
     if (WIFSTOPPED(*status) && WSTOPSIG(*status) != SIGSTOP)
         suffer(WSTOPSIG(*status));
-    return !WIFSTOPPED(*status);
+    if (WIFSTOPPED(*status))
+        return false;
+    witness_stop();
+    return true;
 }
 
 bool supervisor_is_interrupted(void)

@@ -6,6 +6,7 @@ const fileName = (path) => path.split("/").pop();
 const orDash = (show) => (value) => (value === undefined ? "\u2013" : show(value));
 const [count, bytes, figure] = [format.count, format.bytes, format.number].map(orDash);
 const column = (title, value, show, bar) => ({ title, value, format: show, bar });
+const costs = `${data.counter.unit} ${data.counter.scope}`;
 const blue = "var(--series-0)";
 
 const quantities = [
@@ -48,11 +49,12 @@ function overTime(axis, title, show, lines) {
 }
 
 function compareRuns() {
-  const cost = (name) => (run) => run.calls[name].cycles?.mean;
+  const cost = (name) => (run) => run.calls[name].cost?.mean;
   const calls = (name) => (run) => run.calls[name].count;
   const peak = (key) => (run) => largest(run)[key];
   const fullest = (key) => (run) => largest(run).fullest?.[key];
-  section("Runs", "Costs are mean cycles and sizes are peaks. From utilisation on, the heap is at its fullest.",
+  section("Runs",
+    `Costs are mean ${costs}. Sizes are peaks. From utilisation on, the heap is at its fullest.`,
     table([
       column("Run", (run) => run.label),
       column("Time", (run) => run.seconds * 1e9, format.time),
@@ -65,6 +67,8 @@ function compareRuns() {
       column("Fragmentation", fullest("total_fragmentation"), format.percent),
       column("Overhead", fullest("overhead_bytes"), bytes),
     ], runs),
+    cachePart(),
+    part("Over time", ""),
     chooser("Plot against", [...axes].reverse(), (axis) => axis.title, (axis) =>
       quantities.map(([key, title, show]) =>
         overTime(axis, title, show, runs.map((run) => [run.label, largest(run), key])))));
@@ -72,29 +76,74 @@ function compareRuns() {
 
 function callsPart(run) {
   const rows = Object.entries(run.calls).filter(([, call]) => call.count);
-  const cycles = (title, key, show) => column(title, ([, call]) => call.cycles?.[key], show);
+  const cost = (title, key, show) => column(title, ([, call]) => call.cost?.[key], show);
   return part("Calls",
-    `Of all processes. Counts are exact. Costs are in cycles, less the timer's ${figure(run.timer_cycles)}; ` +
+    `Of all processes. Counts are exact. Costs are ${costs}, less the timer's ${figure(run.timer_cost)}; ` +
     "a heap call's cost includes its system calls.",
     table([
       column("Function", ([name]) => name),
       column("Calls", ([, call]) => call.count, count, blue),
       column("Mean size", ([, call]) => call.mean_bytes, bytes),
-      cycles("Timed", "timed", count), cycles("Total", "total", count),
-      cycles("Mean", "mean", figure), cycles("Deviation", "deviation", figure),
-      cycles("Median", "p50", count), cycles("90%", "p90", count), cycles("99%", "p99", count),
-      cycles("99.9%", "p999", count), cycles("Longest", "max", count),
+      cost("Timed", "timed", count), cost("Total", "total", count),
+      cost("Mean", "mean", figure), cost("Deviation", "deviation", figure),
+      cost("Median", "p50", count), cost("90%", "p90", count), cost("99%", "p99", count),
+      cost("99.9%", "p999", count), cost("Longest", "max", count),
     ], rows));
 }
 
+// A sampled frame has a module and an address; one of DHAT's has a place.
+function frameName({ function: name, module, address, place }, depth) {
+  if (place === undefined) return name ?? `${fileName(module)}+0x${address.toString(16)}`;
+  return name && depth === 0 ? `${name} (${fileName(place)})` : name ?? (fileName(place) || "?");
+}
+
+const stackColumn = column("Stack", (site) => site.stack.map(frameName).join(" \u2190 ") || "All other sites");
+
 function sitesPart(run) {
-  const name = (frame) => frame.function ?? `${fileName(frame.module)}+0x${frame.address.toString(16)}`;
   return part("Call sites", "Estimated from sampled stacks. Each function was called by the next.",
     table([
-      column("Stack", (site) => site.stack.map(name).join(" \u2190 ") || "All other sites"),
+      stackColumn,
       column("Allocations", (site) => site.calls, count, blue),
       column("Bytes", (site) => site.bytes, bytes, blue),
     ], run.sites, { limit: 12 }));
+}
+
+const whichProcess = (figures) =>
+  (figures.process_count > 1 ? ` Of the busiest process: ${figures.command}` : "");
+
+function cachePart() {
+  const simulated = data.runs.filter((run) => run.simulated_cache);
+  const first = simulated[0]?.simulated_cache;
+  const field = (title, key, bar) => column(title, (run) => run.simulated_cache[key], count, bar);
+  const missRate = ({ simulated_cache: cache }) => cache.first_level_misses / cache.data_accesses;
+  return first && part("Simulated cache misses",
+    `By Cachegrind, for the program and its allocator together. First level: ${first.first_level}. ` +
+    `Last level: ${first.last_level}.${whichProcess(first)}`,
+    table([
+      column("Run", (run) => run.label),
+      field("Instructions", "instructions"), field("Instruction misses", "instruction_misses"),
+      field("Data accesses", "data_accesses"), field("First-level misses", "first_level_misses", blue),
+      column("Rate", missRate, format.percent), field("Last-level misses", "last_level_misses", blue),
+    ], simulated));
+}
+
+function accessesPart(accesses) {
+  const perByte = (key) => (site) => (site.bytes ? site[key] / site.bytes : undefined);
+  return accesses && part("Accesses to objects",
+    `Counted by DHAT, under its own allocator, for the objects of each call site.${whichProcess(accesses)}`,
+    tiles([
+      ["allocated", bytes(accesses.bytes)], ["read", bytes(accesses.read_bytes)],
+      ["written", bytes(accesses.written_bytes)],
+      ["from sites that are never read", bytes(accesses.unread_bytes)],
+    ]),
+    table([
+      stackColumn, column("Allocations", (site) => site.calls, count),
+      column("Bytes", (site) => site.bytes, bytes),
+      column("Read", (site) => site.read_bytes, bytes, blue),
+      column("Written", (site) => site.written_bytes, bytes, blue),
+      column("Reads per byte", perByte("read_bytes"), figure),
+      column("Writes per byte", perByte("written_bytes"), figure),
+    ], accesses.sites, { limit: 12 }));
 }
 
 function historyPart(process) {
@@ -161,5 +210,6 @@ if (runs.length > 1) {
   compareRuns();
   section("One run in detail", "", chooser("Run", runs, (run) => run.label, runParts));
 } else {
-  fill(page, {}, runs.map(runParts));
+  fill(page, {}, [runs.map(runParts), cachePart()]);
 }
+fill(page, {}, [accessesPart(data.accesses)]);

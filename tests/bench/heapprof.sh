@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # heapprof.sh BUILD_DIR [PART...]: what spmt-heapprof costs beside heaptrack, and studies made with it.
 #
-# The parts are slowdown, memory, allocators and settings. In the environment, ROUNDS is the number
-# of alternating runs (11), and WORKLOADS and PROFILERS narrow the slowdown's table.
+# The parts are slowdown, memory, allocators, settings and simulations. In the environment, ROUNDS
+# is the number of alternating runs (11), and WORKLOADS and PROFILERS choose the slowdown's table.
 set -euo pipefail
 export LC_ALL=C PYTHONMALLOC=malloc
 
@@ -12,6 +12,7 @@ here=$(dirname "$(realpath "$0")")
 heapprof=$build/spmt-heapprof
 measure=$build/tests/bench/alloc/measure
 pages=$build/heapprof
+parts=(slowdown memory allocators settings simulations)
 rounds=${ROUNDS:-11}
 read -ra workloads <<<"${WORKLOADS:-python3-1 python3-2 python3-loop perl-2 larson}"
 read -ra profilers <<<"${PROFILERS:-spmt-heapprof heaptrack}"
@@ -31,8 +32,9 @@ compose() {
     case $1 in
     plain) command=() ;;
     spmt-heapprof) command=("$heapprof" --json="$scratch/profile.json" --html="$scratch/page.html" --) ;;
+    task-clock) command=("$heapprof" --counter=task-clock --json="$scratch/profile.json" --) ;;
     heaptrack) command=(heaptrack --output "$scratch/trace") ;;
-    *) fail "no profiler '$1'; there are: spmt-heapprof heaptrack" ;;
+    *) fail "no profiler '$1'; there are: spmt-heapprof task-clock heaptrack" ;;
     esac
     case $2 in
     python3-[12]) command+=("$python" "$here/heapprof/objects.py" "${2#*-}" "${3:-50}") ;;
@@ -113,11 +115,18 @@ bench_settings() {
     ' "$pages/mmap-threshold.json"
 }
 
+bench_simulations() {
+    echo "== Simulated cache misses of four allocators, and accesses to objects, under python3"
+    compose plain python3-1 5
+    PYTHONHASHSEED=0 study simulations --cache --accesses \
+        --allocator={glibc,mimalloc,jemalloc,spmt} -- "${command[@]}"
+}
+
 [[ -x $heapprof ]] || fail "this build leaves out spmt-heapprof"
-(($# > 0)) || set -- slowdown memory allocators settings
+(($# > 0)) || set -- "${parts[@]}"
 for part; do
     [[ $(type -t "bench_$part") == function ]] ||
-        fail "no part '$part'; there are: slowdown memory allocators settings"
+        fail "no part '$part'; there are: ${parts[*]}"
 done
 for part; do
     "bench_$part"

@@ -3,7 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "alloc/heapprof/preload/image.h"
 #include "alloc/heapprof/preload/observe.h"
+#include "alloc/heapprof/preload/wrapped.h"
 
 /* Each form takes up to two more arguments (a size, an alignment, std::nothrow), all in
  * registers. Passing two along serves them all. */
@@ -49,7 +51,7 @@ FAST_PATH void leave_scope(const bool *entered)
 static void *observe_new(size_t size, size_t a, size_t b, struct form *form, const void *caller)
 {
     void *block;
-    __attribute__((cleanup(leave_scope))) const bool entered = thread_enter();
+    __attribute__((cleanup(leave_scope))) const bool entered = image_enter();
     new_function *function = (new_function *)function_of(form);
     if (!entered)
         return function(size, a, b);
@@ -57,19 +59,18 @@ static void *observe_new(size_t size, size_t a, size_t b, struct form *form, con
     OBSERVE(CALL_NEW, block = function(size, a, b));
     self.record->failures--;
     const bool measurable = form->is_allocators || block == self.inner_block;
-    observe_birth(CALL_NEW, block, size, measurable ? form->kind : BLOCK_FOREIGN, caller);
-    return block;
+    return observe_birth(CALL_NEW, block, size, measurable ? form->kind : BLOCK_FOREIGN, caller);
 }
 
 static void observe_delete(void *block, size_t a, size_t b, struct form *form)
 {
-    const bool entered = thread_enter();
+    const bool entered = image_enter();
     delete_function *function = (delete_function *)function_of(form);
     if (!entered) {
         function(block, a, b);
         return;
     }
-    self.record->calls[CALL_DELETE].bytes += observe_death(block);
+    observe_death(CALL_DELETE, block);
     OBSERVE(CALL_DELETE, function(block, a, b));
     thread_leave();
 }

@@ -3,7 +3,9 @@
 #include <malloc.h>
 #include <stdlib.h>
 
+#include "alloc/heapprof/preload/image.h"
 #include "alloc/heapprof/preload/observe.h"
+#include "alloc/heapprof/preload/wrapped.h"
 
 FAST_PATH void *inner(void *block)
 {
@@ -11,42 +13,65 @@ FAST_PATH void *inner(void *block)
     return block;
 }
 
-FAST_PATH void *leave_with(enum function function, void *block, size_t size, enum block_kind kind,
-                           const void *caller)
-{
-    observe_birth(function, block, size, kind, caller);
-    thread_leave();
-    return block;
-}
-
-EXPORTED void *malloc(size_t size)
+OUT_OF_LINE static void *any_malloc(size_t size, const void *caller)
 {
     void *block;
-    if (!thread_enter())
+    if (!image_enter())
         return inner(wrapped.malloc(size));
     OBSERVE(CALL_MALLOC, block = wrapped.malloc(size));
-    return leave_with(CALL_MALLOC, block, size, BLOCK_PLAIN, CALLER);
+    return observe_any_birth(CALL_MALLOC, block, size, BLOCK_PLAIN, caller);
+}
+
+OUT_OF_LINE static void *any_calloc(size_t nmemb, size_t size, const void *caller)
+{
+    void *block;
+    if (!image_enter())
+        return wrapped.calloc(nmemb, size);
+    OBSERVE(CALL_CALLOC, block = wrapped.calloc(nmemb, size));
+    return observe_any_birth(CALL_CALLOC, block, nmemb * size, BLOCK_PLAIN, caller);
+}
+
+OUT_OF_LINE static void any_free(void *block)
+{
+    if (!image_enter()) {
+        observe_inner_death(block);
+        wrapped.free(block);
+        return;
+    }
+    self.record->calls[CALL_FREE].bytes += observe_any_death(block);
+    OBSERVE(CALL_FREE, wrapped.free(block));
+    thread_leave();
+}
+
+/* Most calls are of these three, so each has a short way for the usual case. */
+EXPORTED void *malloc(size_t size)
+{
+    if (!thread_may_enter() || !observe_untimed(CALL_MALLOC))
+        return any_malloc(size, CALLER);
+    void *block = wrapped.malloc(size);
+    return observe_birth(CALL_MALLOC, block, size, BLOCK_PLAIN, CALLER);
 }
 
 EXPORTED void free(void *ptr)
 {
-    if (!thread_enter()) {
-        observe_inner_death(ptr);
-        wrapped.free(ptr);
+    struct plain_death death;
+    if (!thread_may_enter() || !(death = observe_foresee_death(ptr)).slot ||
+        !observe_untimed(CALL_FREE)) {
+        any_free(ptr);
         return;
     }
-    self.record->calls[CALL_FREE].bytes += observe_death(ptr);
-    OBSERVE(CALL_FREE, wrapped.free(ptr));
+    observe_plain_death(CALL_FREE, death);
+    wrapped.free(ptr);
     thread_leave();
 }
 
 EXPORTED void *calloc(size_t nmemb, size_t size)
 {
-    void *block;
-    if (!thread_enter())
-        return wrapped.calloc(nmemb, size);
-    OBSERVE(CALL_CALLOC, block = wrapped.calloc(nmemb, size));
-    return leave_with(CALL_CALLOC, block, nmemb * size, BLOCK_PLAIN, CALLER);
+    const size_t bytes = nmemb * size;
+    if (!thread_may_enter() || !observe_untimed(CALL_CALLOC))
+        return any_calloc(nmemb, size, CALLER);
+    void *block = wrapped.calloc(nmemb, size);
+    return observe_birth(CALL_CALLOC, block, bytes, BLOCK_PLAIN, CALLER);
 }
 
 /* The old object leaves the shadow first, since its address may be reused at once. */
@@ -54,7 +79,7 @@ FAST_PATH void *resize(void *old_block, size_t size, const void *caller)
 {
     void *block;
     struct object old;
-    if (!thread_enter())
+    if (!image_enter())
         return wrapped.realloc(old_block, size);
     const bool known = shadow_take(old_block, &old);
     OBSERVE(CALL_REALLOC, block = wrapped.realloc(old_block, size));
@@ -64,11 +89,10 @@ FAST_PATH void *resize(void *old_block, size_t size, const void *caller)
     else if (known)
         observe_end(old);
     if (block || failed)
-        observe_birth(CALL_REALLOC, block, size, BLOCK_SPECIAL, caller);
-    else
-        self.record->emptied++;
+        return observe_any_birth(CALL_REALLOC, block, size, BLOCK_SPECIAL, caller);
+    self.record->emptied++;
     thread_leave();
-    return block;
+    return NULL;
 }
 
 EXPORTED void *realloc(void *ptr, size_t size)
@@ -88,20 +112,20 @@ EXPORTED void *reallocarray(void *ptr, size_t nmemb, size_t size)
 EXPORTED int posix_memalign(void **memptr, size_t alignment, size_t size)
 {
     int error;
-    if (!thread_enter())
+    if (!image_enter())
         return wrapped.posix_memalign(memptr, alignment, size);
     OBSERVE(CALL_POSIX_MEMALIGN, error = wrapped.posix_memalign(memptr, alignment, size));
-    leave_with(CALL_POSIX_MEMALIGN, error ? NULL : *memptr, size, BLOCK_SPECIAL, CALLER);
+    observe_any_birth(CALL_POSIX_MEMALIGN, error ? NULL : *memptr, size, BLOCK_SPECIAL, CALLER);
     return error;
 }
 
 EXPORTED void *aligned_alloc(size_t alignment, size_t size)
 {
     void *block;
-    if (!thread_enter())
+    if (!image_enter())
         return inner(wrapped.aligned_alloc(alignment, size));
     OBSERVE(CALL_ALIGNED_ALLOC, block = wrapped.aligned_alloc(alignment, size));
-    return leave_with(CALL_ALIGNED_ALLOC, block, size, BLOCK_SPECIAL, CALLER);
+    return observe_any_birth(CALL_ALIGNED_ALLOC, block, size, BLOCK_SPECIAL, CALLER);
 }
 
 /* An allocator may lack the obsolete functions. Then the block is libc's, and not its to measure.
@@ -114,26 +138,26 @@ static enum block_kind made_by(const void *function)
 EXPORTED void *memalign(size_t alignment, size_t size)
 {
     void *block;
-    if (!thread_enter())
+    if (!image_enter())
         return wrapped.memalign(alignment, size);
     OBSERVE(CALL_MEMALIGN, block = wrapped.memalign(alignment, size));
-    return leave_with(CALL_MEMALIGN, block, size, made_by(wrapped.memalign), CALLER);
+    return observe_any_birth(CALL_MEMALIGN, block, size, made_by(wrapped.memalign), CALLER);
 }
 
 EXPORTED void *valloc(size_t size)
 {
     void *block;
-    if (!thread_enter())
+    if (!image_enter())
         return wrapped.valloc(size);
     OBSERVE(CALL_VALLOC, block = wrapped.valloc(size));
-    return leave_with(CALL_VALLOC, block, size, made_by(wrapped.valloc), CALLER);
+    return observe_any_birth(CALL_VALLOC, block, size, made_by(wrapped.valloc), CALLER);
 }
 
 EXPORTED void *pvalloc(size_t size)
 {
     void *block;
-    if (!thread_enter())
+    if (!image_enter())
         return wrapped.pvalloc(size);
     OBSERVE(CALL_PVALLOC, block = wrapped.pvalloc(size));
-    return leave_with(CALL_PVALLOC, block, size, made_by(wrapped.pvalloc), CALLER);
+    return observe_any_birth(CALL_PVALLOC, block, size, made_by(wrapped.pvalloc), CALLER);
 }

@@ -8,7 +8,10 @@
 
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define FAST_PATH static inline __attribute__((always_inline))
+#define OUT_OF_LINE __attribute__((noinline))
 #define SLOW_PATH __attribute__((cold, noinline))
+#define THREAD_LOCAL __thread __attribute__((tls_model("initial-exec")))
+#define CALLER __builtin_return_address(0)
 #define EXPORTED __attribute__((visibility("default")))
 
 enum { PAGE_BYTES = 4096, HUGE_PAGE_BYTES = 2 << 20, ADDRESS_BITS = 47 };

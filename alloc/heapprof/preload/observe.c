@@ -1,75 +1,40 @@
 /* The slow paths of observing a call. */
 #include "alloc/heapprof/preload/observe.h"
 
-#include <sys/resource.h>
-
+#include "alloc/heapprof/preload/sites.h"
 #include "alloc/heapprof/preload/survey.h"
+#include "alloc/heapprof/preload/wrapped.h"
 
-/* In cycles. */
-enum {
-    LONGEST_EMPTY_TIMING = 1000, /* unless it was interrupted */
-    SHORTEST_PREEMPTION = 20000,
-    PREEMPTIONS_STAY_FRESH = 2000000
-};
-
-unsigned short plain_slots[LARGE];
-
-static uint64_t count_preemptions(void)
-{
-    struct rusage usage;
-    return getrusage(RUSAGE_THREAD, &usage) == 0 ? usage.ru_nivcsw : 0;
-}
-
-/* Unless they were read less than `age` cycles ago. */
-static void read_preemptions(uint64_t age)
-{
-    const uint64_t now = machine_cycles();
-    if (now - self.preemptions_read_at < age)
-        return;
-    self.preemptions = count_preemptions();
-    self.preemptions_read_at = now;
-}
-
-/* A system call here chills the caches for the timed call, so a busy thread reads the count
- * after its samples instead, and seldom has to here. */
-void observe_before_timing(void)
-{
-    read_preemptions(2 * PREEMPTIONS_STAY_FRESH);
-}
-
-static bool was_preempted(void)
-{
-    return count_preemptions() != self.preemptions;
-}
+unsigned plain_slots[LARGE];
 
 /* Tried beside each timing, since the timer's cost moves with the clock rate. */
 static void time_nothing(void)
 {
-    const uint64_t start = machine_cycles(), cycles = machine_cycles() - start;
-    if (cycles < LONGEST_EMPTY_TIMING) {
+    const uint64_t start = timer_begin(), cost = timer_read() - start;
+    if (cost <= timer_counter->longest_empty) {
         self.record->timer_trials++;
-        self.record->timer_cycles += cycles;
+        self.record->timer_cost += cost;
     }
 }
 
-void observe_cost(enum function function, uint64_t cycles, unsigned weight)
+void observe_cost(enum function function, uint64_t cost, unsigned weight)
 {
     struct costs *costs = &record->costs[function];
-    /* Another program's time slice, or another core's counter, says nothing of the allocator. */
-    if ((int64_t)cycles < 0 || (cycles > SHORTEST_PREEMPTION && was_preempted()))
+    if (!timer_is_sound(cost))
         return;
     AO_fetch_and_add1(&costs->timed);
-    AO_fetch_and_add(&costs->cycles, cycles * weight);
-    AO_fetch_and_add(&costs->weights[cost_bucket(cycles)], weight);
-    raise_to(&costs->longest, cycles);
+    AO_fetch_and_add(&costs->sum, cost * weight);
+    AO_fetch_and_add(&costs->weights[cost_bucket(cost)], weight);
+    raise_to(&costs->longest, cost);
     time_nothing();
 }
 
 void observe_sample(enum function function, uint64_t timer_stop)
 {
-    observe_cost(function, timer_stop - self.timer_start, sampler_next_timing(function));
+    const unsigned weight = sampler_next_timing(&self.samplers, function);
+    observe_cost(function, timer_stop - self.timer_start, weight);
     survey_if_due();
-    read_preemptions(PREEMPTIONS_STAY_FRESH);
+    timer_rest();
 }
 
 void observe_end(struct object object)
@@ -105,20 +70,34 @@ static void learn_slack(size_t size, size_t slack)
     AO_int_store_release(&lessons[size].count, count + 1);
     slack = AO_int_load(&lessons[size].least);
     if (count >= LESSONS && slack <= MAX_SLACK)
-        AO_short_store(&plain_slots[size], shadow_encode((struct object){size, slack, 0}));
+        AO_int_store(&plain_slots[size], shadow_encode((struct object){size, slack, 0}));
 }
 
-void observe_any_birth(enum function function, void *block, size_t size, enum block_kind kind,
-                       const void *caller)
+static void *leave_with(void *block)
+{
+    thread_leave();
+    return block;
+}
+
+void *observe_notable_birth(void *block, size_t size, const void *caller)
+{
+    thread_book(0, 0);
+    if (self.samplers.stacks[0].left < 0)
+        sites_sample(caller, size, sampler_next_stack(&self.samplers, 0));
+    return leave_with(block);
+}
+
+void *observe_any_birth(enum function function, void *block, size_t size, enum block_kind kind,
+                        const void *caller)
 {
     if (!block) {
         self.record->failures++;
-        return;
+        return leave_with(NULL);
     }
     const size_t usable =
         kind != BLOCK_FOREIGN && wrapped.usable_size ? wrapped.usable_size(block) : 0;
     const size_t slack = usable > size ? usable - size : 0;
-    if (kind == BLOCK_PLAIN && size < LARGE && !AO_short_load(&plain_slots[size]))
+    if (kind == BLOCK_PLAIN && size < LARGE && !AO_int_load(&plain_slots[size]))
         learn_slack(size, slack);
 
     /* An object still at this address was released by some function that is not wrapped. */
@@ -127,6 +106,7 @@ void observe_any_birth(enum function function, void *block, size_t size, enum bl
     if (shadow_put(block, size, slack, self.number))
         thread_book(1, size);
     const unsigned band = size < LARGE ? 0 : 63 - __builtin_clzll(size);
-    if (sampler_due(&self.stacks[band]))
-        sites_sample(caller, size, sampler_next_stack(band));
+    if (sampler_due(&self.samplers.stacks[band]))
+        sites_sample(caller, size, sampler_next_stack(&self.samplers, band));
+    return leave_with(block);
 }

@@ -1,4 +1,4 @@
-/* The profiler's state in one process: its record, its lock, and the functions that it wraps. */
+/* The profiler's state in one process: its record and its lock. */
 #ifndef SPMT_HEAPPROF_PROCESS_H
 #define SPMT_HEAPPROF_PROCESS_H
 
@@ -17,35 +17,23 @@ extern struct gate {
 
 extern struct record *record;
 
-/* What the program would have called without the profiler. */
-extern struct wrapped {
-    void *(*malloc)(size_t);
-    void (*free)(void *);
-    size_t (*usable_size)(void *); /* NULL unless it is this malloc's own */
-    void *(*calloc)(size_t, size_t);
-    void *(*realloc)(void *, size_t);
-    int (*posix_memalign)(void **, size_t, size_t);
-    void *(*aligned_alloc)(size_t, size_t);
-    void *(*memalign)(size_t, size_t);
-    void *(*valloc)(size_t);
-    void *(*pvalloc)(size_t);
-    void *(*mmap)(void *, size_t, int, int, int, long);
-    int (*munmap)(void *, size_t);
-    void *(*mremap)(void *, size_t, size_t, int, ...);
-    int (*mprotect)(void *, size_t, int);
-    long (*syscall)(long, ...);
-} wrapped;
+/* What each record of this image starts from. */
+extern struct heritage {
+    bool sees_libc_calls;
+    char folder[TEXT_BYTES], command[TEXT_BYTES];
+} heritage;
 
-/* Gives this process a record and opens the gate. Under the lock. False if out of memory. */
-bool process_start(void);
+/* Once in an image. */
+void process_watch_for_forks(void);
+
+/* Gives this process a new record, has `fill` complete it, and opens the gate. Under the lock.
+ * False if out of memory. */
+bool process_start(void (*fill)(void));
 
 /* Guards the regions, the shadow's shape, the sites and the survey. The allocator is never
  * called under it. False, and not locked, in a signal handler that interrupted the holder. */
 bool process_lock(void);
 void process_unlock(void);
-
-/* Whether two addresses lie in one program or library. */
-bool same_module(const void *a, const void *b);
 
 #pragma GCC visibility pop
 

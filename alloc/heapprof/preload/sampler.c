@@ -1,8 +1,6 @@
 /* Draws the gaps between samples. */
 #include "alloc/heapprof/preload/sampler.h"
 
-#include "alloc/heapprof/preload/thread.h"
-
 /* The period takes a step for each `patience` samples in the process, up to `longest`. */
 struct pace {
     unsigned patience, longest;
@@ -18,53 +16,46 @@ static unsigned period_after(AO_t samples, struct pace pace)
     return period < pace.longest ? period : pace.longest;
 }
 
-static unsigned draw_gap(unsigned period)
+static int draw_gap(uint64_t *random, unsigned period)
 {
-    self.random = self.random * 6364136223846793005U + 1442695040888963407U;
-    return 1 + (self.random >> 33) % (2 * period - 1);
+    *random = *random * 6364136223846793005U + 1442695040888963407U;
+    return (*random >> 33) % (2 * period - 1);
 }
 
 /* The lesser of two gaps is distributed as the wait from a random moment, so even the calls of a
  * short-lived thread each have one chance in `period`. */
-static struct sampler first_sampler(unsigned period)
+static struct sampler first_sampler(uint64_t *random, const AO_t *taken, struct pace pace)
 {
-    const unsigned a = draw_gap(period), b = draw_gap(period);
+    const unsigned period = period_after(AO_load(taken), pace);
+    const int a = draw_gap(random, period), b = draw_gap(random, period);
     return (struct sampler){a < b ? a : b, period};
 }
 
-static unsigned advance(struct sampler *sampler, AO_t *taken, struct pace pace)
+static unsigned advance(struct sampler *sampler, uint64_t *random, AO_t *taken, struct pace pace)
 {
     const unsigned weight = sampler->period;
     if (weight < pace.longest)
         sampler->period = period_after(AO_fetch_and_add1(taken), pace);
-    sampler->left = draw_gap(sampler->period);
+    sampler->left = draw_gap(random, sampler->period);
     return weight;
 }
 
-static void set_timing(enum function function, struct sampler sampler)
+void samplers_start(struct samplers *samplers)
 {
-    const uint64_t count = self.record->calls[function].count;
-    self.timing[function] = (struct timing_sampler){count + sampler.left, sampler.period};
-}
-
-void samplers_start(void)
-{
-    self.random = machine_cycles();
+    samplers->random = machine_cycles();
     for (unsigned i = 0; i < HEAP_FUNCTIONS; i++)
-        set_timing(i, first_sampler(period_after(AO_load(&timings_taken[i]), timing_pace)));
+        samplers->timing[i] = first_sampler(&samplers->random, &timings_taken[i], timing_pace);
     for (unsigned i = 0; i < SIZE_BANDS; i++)
-        self.stacks[i] = first_sampler(period_after(AO_load(&stacks_taken[i]), stack_pace));
+        samplers->stacks[i] = first_sampler(&samplers->random, &stacks_taken[i], stack_pace);
 }
 
-unsigned sampler_next_timing(enum function function)
+unsigned sampler_next_timing(struct samplers *samplers, enum function function)
 {
-    struct sampler sampler = {.period = self.timing[function].period};
-    const unsigned weight = advance(&sampler, &timings_taken[function], timing_pace);
-    set_timing(function, sampler);
-    return weight;
+    return advance(&samplers->timing[function], &samplers->random, &timings_taken[function],
+                   timing_pace);
 }
 
-unsigned sampler_next_stack(unsigned band)
+unsigned sampler_next_stack(struct samplers *samplers, unsigned band)
 {
-    return advance(&self.stacks[band], &stacks_taken[band], stack_pace);
+    return advance(&samplers->stacks[band], &samplers->random, &stacks_taken[band], stack_pace);
 }

@@ -3,7 +3,8 @@
 #ifndef SPMT_HEAPPROF_SAMPLER_H
 #define SPMT_HEAPPROF_SAMPLER_H
 
-#include "alloc/heapprof/preload/process.h"
+#include "alloc/heapprof/preload/machine.h"
+#include "alloc/heapprof/record.h"
 
 #pragma GCC visibility push(hidden)
 
@@ -11,27 +12,27 @@
 enum { SIZE_BANDS = 64 };
 
 struct sampler {
-    uint32_t left;   /* calls until the next sample */
+    int32_t left;    /* calls to pass over before the next sample */
     uint32_t period; /* the mean gap, and so the calls that the next sample stands for */
 };
 
-/* This one goes by the function's count of calls, which is kept anyway. */
-struct timing_sampler {
-    uint64_t due;
-    uint32_t period;
+/* One thread's. */
+struct samplers {
+    struct sampler timing[HEAP_FUNCTIONS], stacks[SIZE_BANDS];
+    uint64_t random;
 };
 
+/* Counts a call. Once true, it stays so until the sampler is set again. */
 FAST_PATH bool sampler_due(struct sampler *sampler)
 {
-    return UNLIKELY(--sampler->left == 0);
+    return UNLIKELY(--sampler->left < 0);
 }
 
-/* Sets this thread's samplers. */
-void samplers_start(void);
+void samplers_start(struct samplers *samplers);
 
 /* Each sets a sampler that was due, and returns the weight of the sample. */
-unsigned sampler_next_timing(enum function function);
-unsigned sampler_next_stack(unsigned band);
+unsigned sampler_next_timing(struct samplers *samplers, enum function function);
+unsigned sampler_next_stack(struct samplers *samplers, unsigned band);
 
 #pragma GCC visibility pop
 

@@ -91,9 +91,9 @@ bool shadow_put(const void *block, size_t size, size_t slack, unsigned owner)
     if (!slot && !(slot = add_slot(block)))
         return false;
     if (object.size >= LARGE || object.slack > MAX_SLACK) {
-        slot[1] = object.size >> 31 << 1;
-        slot[2] = object.size << 1;
-        slot[3] = object.slack << 1;
+        slot[1] = object.size >> LIVE_SHIFT;
+        slot[2] = object.size & ~SLOT_LIVE;
+        slot[3] = object.slack & ~SLOT_LIVE;
         object = (struct object){LARGE, 0, object.owner};
     }
     /* Release: a walk that sees the slot sees the three after it. */

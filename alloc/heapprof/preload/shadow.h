@@ -26,10 +26,18 @@ enum {
     BRANCHES = 1 << (ADDRESS_BITS - BRANCH_SHIFT)
 };
 
-/* A slot is owner:16, slack:6, size:9, live:1. An object that outgrows those fields covers the
+/* A slot is live:1, owner:14, size:10, slack:7. An object that outgrows those fields covers the
  * next three slots too. It has LARGE for a size, and its figures there, with the live bit clear. */
-enum { SLOT_LIVE = 1, LARGE = 511, MAX_SLACK = 63, EXTRA_SLOTS = 3 };
-#define SLOT_OWNER_AND_LIVE 0xffff0001U
+enum {
+    SIZE_SHIFT = 7,
+    OWNER_SHIFT = 17,
+    LIVE_SHIFT = 31,
+    MAX_SLACK = (1 << SIZE_SHIFT) - 1,
+    LARGE = (1 << (OWNER_SHIFT - SIZE_SHIFT)) - 1,
+    EXTRA_SLOTS = 3
+};
+#define SLOT_LIVE (1U << LIVE_SHIFT)
+_Static_assert(MAX_THREADS == 1 << (LIVE_SHIFT - OWNER_SHIFT), "a slot names any thread");
 
 struct leaf {
     unsigned slots[LEAF_SLOTS + EXTRA_SLOTS];
@@ -37,7 +45,7 @@ struct leaf {
 };
 
 struct branch {
-    AO_t leaves[2][BRANCH_LEAVES];
+    AO_t leaves[2 * BRANCH_LEAVES]; /* the even ones, then the odd */
     uintptr_t start;
     struct branch *next; /* by address */
 };
@@ -49,9 +57,11 @@ FAST_PATH AO_t *shadow_branch_link(uintptr_t address)
     return &shadow_branches[address >> BRANCH_SHIFT & (BRANCHES - 1)];
 }
 
+/* The product moves the address's odd bit up, to lie just above the leaf's number. */
 FAST_PATH AO_t *shadow_leaf_link(struct branch *branch, uintptr_t address)
 {
-    return &branch->leaves[address >> 3 & 1][address >> LEAF_SHIFT & (BRANCH_LEAVES - 1)];
+    const uint32_t bits = address & ((BRANCH_LEAVES - 1) << LEAF_SHIFT | 8);
+    return &branch->leaves[bits * (1 + (1U << (BRANCH_SHIFT - 3))) >> LEAF_SHIFT];
 }
 
 /* NULL if no object has been near. */
@@ -65,22 +75,24 @@ FAST_PATH unsigned *shadow_slot(const void *block)
     return UNLIKELY(!leaf) ? NULL : &leaf->slots[address >> SLOT_SHIFT & (LEAF_SLOTS - 1)];
 }
 
-FAST_PATH unsigned shadow_small_size(unsigned word)
-{
-    return word >> 1 & LARGE;
-}
-
 FAST_PATH unsigned shadow_encode(struct object object)
 {
-    return object.owner << 16 | object.slack << 10 | object.size << 1 | SLOT_LIVE;
+    return SLOT_LIVE | object.owner << OWNER_SHIFT | object.size << SIZE_SHIFT | object.slack;
+}
+
+/* The size in `word`, if it is a small live object with the owner of `empty`, a slot of no size and
+ * no slack. Else LARGE or more. */
+FAST_PATH unsigned shadow_size_if_like(unsigned word, unsigned empty)
+{
+    return (word - empty) >> SIZE_SHIFT;
 }
 
 FAST_PATH struct object shadow_decode(const unsigned *slot, unsigned word)
 {
-    const size_t size = shadow_small_size(word);
+    const unsigned size = word >> SIZE_SHIFT & LARGE, owner = (word & ~SLOT_LIVE) >> OWNER_SHIFT;
     if (UNLIKELY(size == LARGE))
-        return (struct object){(size_t)slot[1] << 30 | slot[2] >> 1, slot[3] >> 1, word >> 16};
-    return (struct object){size, word >> 10 & MAX_SLACK, word >> 16};
+        return (struct object){(size_t)slot[1] << LIVE_SHIFT | slot[2], slot[3], owner};
+    return (struct object){size, word & MAX_SLACK, owner};
 }
 
 /* False if out of memory. */

@@ -8,6 +8,7 @@
 #include <unwind.h>
 
 #include "alloc/heapprof/preload/process.h"
+#include "alloc/heapprof/preload/wrapped.h"
 
 enum { INDEX_SIZE = 2 * MAX_SITES, MOST_OWN_FRAMES = 8 };
 

@@ -5,7 +5,7 @@
 #include <time.h>
 
 #include "alloc/heapprof/preload/regions.h"
-#include "alloc/heapprof/preload/thread.h"
+#include "alloc/heapprof/preload/shadow.h"
 
 enum {
     TIME_SHARE = 50,         /* regular surveys take one part in this */

@@ -9,28 +9,18 @@
 #include <errno.h>
 #include <gnu/libc-version.h>
 #include <link.h>
-#include <stdarg.h>
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
 #include "alloc/heapprof/preload/observe.h"
 #include "alloc/heapprof/preload/regions.h"
+#include "alloc/heapprof/preload/wrapped.h"
 
 /* libc's note of the break, which its brk stub keeps for sbrk. */
 extern void *__curbrk;
 
 static uintptr_t first_break, last_break;
-
-struct call {
-    enum function function;
-    long arguments[6];
-    const void *caller; /* if interposed */
-    bool for_heap;
-};
-
-/* Makes the call. On failure, returns -1 and sets errno. */
-typedef long performer(const struct call *call);
 
 static const long numbers[FUNCTIONS] = {[CALL_MMAP] = SYS_mmap,
                                         [CALL_MUNMAP] = SYS_munmap,
@@ -38,28 +28,21 @@ static const long numbers[FUNCTIONS] = {[CALL_MMAP] = SYS_mmap,
                                         [CALL_MPROTECT] = SYS_mprotect,
                                         [CALL_BRK] = SYS_brk};
 
-static long by_kernel(const struct call *call)
+enum function system_call_numbered(long number)
+{
+    enum function function = HEAP_FUNCTIONS;
+    while (function < FUNCTIONS && numbers[function] != number)
+        function++;
+    return function;
+}
+
+long system_call_by_kernel(const struct call *call)
 {
     const long result = machine_syscall(numbers[call->function], call->arguments);
     if (result >= 0)
         return result;
     errno = -result;
     return -1;
-}
-
-static long by_wrapped(const struct call *call)
-{
-    const long *a = call->arguments;
-    switch (call->function) {
-    case CALL_MMAP:
-        return (long)wrapped.mmap((void *)a[0], a[1], a[2], a[3], a[4], a[5]);
-    case CALL_MUNMAP:
-        return wrapped.munmap((void *)a[0], a[1]);
-    case CALL_MREMAP:
-        return (long)wrapped.mremap((void *)a[0], a[1], a[2], a[3], a[4]);
-    default:
-        return wrapped.mprotect((void *)a[0], a[1], a[2]);
-    }
 }
 
 static uintptr_t end_of(uintptr_t start, size_t length)
@@ -128,11 +111,11 @@ static size_t update_regions(const struct call *call, long result)
     }
 }
 
-static void after(const struct call *call, long result, uint64_t cycles)
+static void after(const struct call *call, long result, uint64_t cost)
 {
     struct tally *tally = &self.record->calls[call->function];
     tally->count++;
-    observe_cost(call->function, cycles, 1);
+    observe_cost(call->function, cost, 1);
     if (!process_lock())
         return;
     tally->bytes += update_regions(call, result);
@@ -141,59 +124,63 @@ static void after(const struct call *call, long result, uint64_t cycles)
 }
 
 /* A mapping is the allocator's if made inside a heap call, or by the allocator's own code. */
-static long observe(struct call *call, performer *perform)
+long system_call_observe(struct call *call, performer *perform)
 {
     if (self.in_system_call)
         return perform(call);
-    const uint64_t arrived = machine_cycles();
     const bool entered = thread_enter();
     if (!entered && (self.pass != PASS_INSIDE || !self.record))
         return perform(call);
 
     self.in_system_call = true;
+    const uint64_t arrived = timer_begin();
     call->for_heap = !entered || (call->caller && same_module(call->caller, wrapped.malloc));
     before(call);
-    observe_before_timing();
-    const uint64_t start = machine_cycles();
+    const uint64_t start = timer_begin();
     const long result = perform(call);
-    const uint64_t cycles = machine_cycles() - start;
-    after(call, result, cycles);
+    const uint64_t cost = timer_read() - start;
+    after(call, result, cost);
     self.in_system_call = false;
 
     /* A heap call being timed pays for the kernel's work, but not for ours. */
-    self.timer_start += machine_cycles() - arrived - cycles;
+    self.timer_start += timer_read() - arrived - cost;
     if (entered)
         thread_leave();
     return result;
 }
 
+static long in_stub(struct call call)
+{
+    return system_call_observe(&call, system_call_by_kernel);
+}
+
 static void *stub_mmap(long address, long length, int protection, int flags, int file, long offset)
 {
     struct call call = {CALL_MMAP, .arguments = {address, length, protection, flags, file, offset}};
-    return (void *)observe(&call, by_kernel);
+    return (void *)in_stub(call);
 }
 
 static int stub_munmap(long address, long length)
 {
-    return observe(&(struct call){CALL_MUNMAP, .arguments = {address, length}}, by_kernel);
+    return in_stub((struct call){CALL_MUNMAP, .arguments = {address, length}});
 }
 
 static void *stub_mremap(long address, long old_length, long length, int flags, long target)
 {
     target = flags & (MREMAP_FIXED | MREMAP_DONTUNMAP) ? target : 0;
     struct call call = {CALL_MREMAP, .arguments = {address, old_length, length, flags, target}};
-    return (void *)observe(&call, by_kernel);
+    return (void *)in_stub(call);
 }
 
 static int stub_mprotect(long address, long length, int protection)
 {
     struct call call = {CALL_MPROTECT, .arguments = {address, length, protection}};
-    return observe(&call, by_kernel);
+    return in_stub(call);
 }
 
 static int stub_brk(void *address)
 {
-    __curbrk = (void *)observe(&(struct call){CALL_BRK, .arguments = {(long)address}}, by_kernel);
+    __curbrk = (void *)in_stub((struct call){CALL_BRK, .arguments = {(long)address}});
     if (__curbrk >= address)
         return 0;
     errno = ENOMEM;
@@ -221,50 +208,4 @@ bool system_calls_divert(void)
             return false;
     }
     return true;
-}
-
-EXPORTED void *mmap(void *addr, size_t len, int prot, int flags, int fd, off_t offset)
-{
-    struct call call = {CALL_MMAP, {(long)addr, len, prot, flags, fd, offset}, .caller = CALLER};
-    return (void *)observe(&call, by_wrapped);
-}
-
-EXPORTED __typeof__(mmap64) mmap64 __attribute__((alias("mmap")));
-
-EXPORTED int munmap(void *addr, size_t len)
-{
-    return observe(&(struct call){CALL_MUNMAP, .arguments = {(long)addr, len}}, by_wrapped);
-}
-
-EXPORTED void *mremap(void *addr, size_t old_len, size_t new_len, int flags, ...)
-{
-    va_list rest;
-    va_start(rest, flags);
-    const long target = flags & (MREMAP_FIXED | MREMAP_DONTUNMAP) ? va_arg(rest, long) : 0;
-    va_end(rest);
-    struct call call = {CALL_MREMAP, .arguments = {(long)addr, old_len, new_len, flags, target}};
-    return (void *)observe(&call, by_wrapped);
-}
-
-EXPORTED int mprotect(void *addr, size_t len, int prot)
-{
-    return observe(&(struct call){CALL_MPROTECT, .arguments = {(long)addr, len, prot}}, by_wrapped);
-}
-
-/* Some allocators go by this route, so as not to be interposed. */
-EXPORTED long syscall(long sysno, ...)
-{
-    struct call call = {HEAP_FUNCTIONS, .caller = CALLER};
-    long *a = call.arguments;
-    va_list rest;
-    va_start(rest, sysno);
-    for (int i = 0; i < 6; i++)
-        a[i] = va_arg(rest, long);
-    va_end(rest);
-    for (; call.function < FUNCTIONS; call.function++)
-        if (numbers[call.function] == sysno)
-            return observe(&call, by_kernel);
-    if (!wrapped.syscall && thread_enter())
-        thread_leave();
-    return wrapped.syscall(sysno, a[0], a[1], a[2], a[3], a[4], a[5]);
 }

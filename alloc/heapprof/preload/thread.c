@@ -7,10 +7,21 @@
 #include <sys/param.h>
 #include <unistd.h>
 
+#include "alloc/heapprof/preload/regions.h"
+#include "alloc/heapprof/preload/shadow.h"
+#include "alloc/heapprof/preload/sites.h"
+#include "alloc/heapprof/preload/survey.h"
+#include "alloc/heapprof/preload/timer.h"
+
 enum { LEAST_PENDING = 4096, MOST_PENDING = 256 * 1024, PEAK_PRECISION = 128 };
 
-__thread struct thread self = {.pass = PASS_NONE};
-struct live live;
+THREAD_LOCAL struct thread self = {.pass = PASS_NONE};
+
+/* The process's live objects, less what threads have pending. */
+static struct {
+    _Alignas(2 * CACHE_LINE) AO_t bytes;
+    AO_t objects;
+} live;
 
 static pthread_key_t exit_key;
 static bool has_exit_key;
@@ -25,12 +36,14 @@ static void at_thread_exit(void *unused)
     if (!thread_enter())
         return;
     self.exiting = true;
+    timer_retire();
     thread_publish();
     AO_fetch_and_sub1(&running);
     thread_leave();
 }
 
-void threads_start(void)
+/* Carries into a new record what the process inherits. */
+static void fill_record(void)
 {
     if (!has_exit_key)
         has_exit_key = pthread_key_create(&exit_key, at_thread_exit) == 0;
@@ -40,6 +53,10 @@ void threads_start(void)
     self.pending = 0;
     record->inherited = (struct tally){live.objects, live.bytes};
     record->thread_count = numbers_given < MAX_THREADS ? numbers_given : MAX_THREADS;
+    shadow_publish();
+    regions_publish();
+    sites_start();
+    survey_start();
 }
 
 /* Once every number is given, a thread continues the record of one that has gone. */
@@ -61,7 +78,7 @@ static bool join_process(void)
 {
     const bool forked = self.record != NULL;
     self.record = NULL;
-    if (!AO_load_acquire(&gate.generation) && !process_start())
+    if (!AO_load_acquire(&gate.generation) && !process_start(fill_record))
         return false;
     if (!forked && !take_number())
         return false;
@@ -72,7 +89,8 @@ static bool join_process(void)
     AO_fetch_and_add1(&running);
     thread_publish();
     thread_book(0, 0);
-    samplers_start();
+    samplers_start(&self.samplers);
+    timer_reset();
     return true;
 }
 

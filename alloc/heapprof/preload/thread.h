@@ -4,8 +4,6 @@
 
 #include "alloc/heapprof/preload/process.h"
 #include "alloc/heapprof/preload/sampler.h"
-#include "alloc/heapprof/preload/shadow.h"
-#include "alloc/heapprof/preload/sites.h"
 
 #pragma GCC visibility push(hidden)
 
@@ -14,7 +12,7 @@
 #define PASS_INSIDE ((AO_t)-2)
 #define PASS_REFUSED ((AO_t)-3)
 
-extern __thread struct thread {
+extern THREAD_LOCAL struct thread {
     AO_t pass;
     struct thread_record *record;
     change pending;   /* not yet in `live`; copied in the record, which a fork does not copy */
@@ -22,23 +20,11 @@ extern __thread struct thread {
     int64_t limit;    /* in bytes, on what may be pending */
     unsigned number;
     unsigned own_slot; /* the owner and live bits of this thread's objects */
-    bool holds_lock, in_system_call, exiting;
+    bool in_system_call, exiting;
     const void *inner_block; /* the result of the last allocation made inside another */
     uint64_t timer_start;
-    uint64_t preemptions, preemptions_read_at;
-    uint64_t random;
-    struct timing_sampler timing[HEAP_FUNCTIONS];
-    struct sampler stacks[SIZE_BANDS];
-} self __attribute__((tls_model("initial-exec")));
-
-/* The process's live objects, less what threads have pending. */
-extern struct live {
-    _Alignas(2 * CACHE_LINE) AO_t bytes;
-    AO_t objects;
-} live;
-
-/* Carries the live totals into a new record. */
-void threads_start(void);
+    struct samplers samplers;
+} self;
 
 SLOW_PATH bool thread_admit(void);
 void thread_publish(void);
@@ -52,11 +38,17 @@ bool thread_would_fall(size_t bytes);
 /* As this thread sees them. */
 int64_t thread_live_bytes(void);
 
+/* One test covers nesting, a new thread, a new process and a fork. */
+FAST_PATH bool thread_may_enter(void)
+{
+    return !UNLIKELY(self.pass != AO_load(&gate.generation));
+}
+
 /* False if this call is made inside another, or cannot be recorded. Else pair it with
- * thread_leave(). One test covers nesting, a new thread, a new process and a fork. */
+ * thread_leave(). */
 FAST_PATH bool thread_enter(void)
 {
-    if (UNLIKELY(self.pass != AO_load(&gate.generation)))
+    if (!thread_may_enter())
         return self.pass != PASS_INSIDE && thread_admit();
     self.pass = PASS_INSIDE;
     return true;

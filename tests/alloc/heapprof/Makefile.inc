@@ -1,4 +1,5 @@
-heapprof_scripts = tests/alloc/heapprof/command.sh tests/alloc/heapprof/measures.sh
+heapprof_scripts = tests/alloc/heapprof/command.sh tests/alloc/heapprof/counters.sh \
+    tests/alloc/heapprof/measures.sh tests/alloc/heapprof/simulations.sh
 EXTRA_DIST += $(heapprof_scripts) \
     tests/alloc/heapprof/mock_allocator.c \
     tests/alloc/heapprof/operators.cc \
@@ -13,7 +14,7 @@ TESTS += $(heapprof_scripts)
 STAGED_TARGETS += install-binPROGRAMS install-heapproflibLTLIBRARIES
 check_PROGRAMS += tests/alloc/heapprof/scenarios
 tests_alloc_heapprof_scenarios_CFLAGS = $(AM_CFLAGS) -fno-builtin -fno-inline \
-    -fno-optimize-sibling-calls -fno-ipa-cp -fno-ipa-sra -fno-partial-inlining
+    -fno-optimize-sibling-calls
 
 if HAVE_CHECK
 TESTS += tests/alloc/heapprof/parts

@@ -28,6 +28,15 @@ signal_passes_in() {
     same $? 42
 }
 
+# One goes to the job's group and one to the profiler alone; the next signal up ends the count.
+# With an argument of 1, the command has left the group.
+group_signal_comes_once() {
+    same "$(perl -e 'use POSIX;
+        $job = open(JOB, "-|") or setpgid(0, 0), exec @ARGV;
+        <JOB>; kill SIGRTMIN, -$job; kill SIGRTMIN, $job; kill 1 + SIGRTMIN, $job; print <JOB>' \
+        "$heapprof" -- "$scenarios" count-signals "$1" 2>/dev/null)" 2
+}
+
 stop_passes_out() {
     perl -e 'use POSIX; $child = fork or setpgid(0, 0), $SIG{TSTP} = "DEFAULT", exec @ARGV;
         waitpid $child, WUNTRACED; WIFSTOPPED(${^CHILD_ERROR_NATIVE}) or exit 1;
@@ -102,14 +111,17 @@ mistakes() {
         refuses 125 'cannot write' --html=no/such/folder -- touch ran &&
         refuses 125 'no allocator named' --allocator=no-such -- touch ran &&
         refuses 125 'defines malloc' --allocator="$scenarios" -- touch ran &&
+        refuses 125 'no counter is named' --counter=bogomips -- touch ran &&
         refuses 125 'NAME=VALUE' --sweep=M_TOP_PAD -- touch ran &&
         refuses 125 'not a parameter' --sweep=M_TOP_BAD=1 -- touch ran &&
         refuses 125 'not a size' --sweep=M_TOP_PAD=1,2Q -- touch ran
 }
 
 full_disk() {
-    "$heapprof" --json=/dev/full -- true 2>summary.txt
-    same $? 125 && grep -q 'cannot write /dev/full' summary.txt
+    for option in --json --html; do
+        "$heapprof" "$option=/dev/full" -- true 2>summary.txt
+        same $? 125 && grep -q 'cannot write /dev/full: No space' summary.txt || return 1
+    done
 }
 
 compares() {
@@ -144,7 +156,8 @@ text_stays_text() {
 }
 
 page_draws() {
-    profile --html=p.html --allocator=glibc --allocator=spmt -- "$scenarios" holes 0 '<img src=x>' &&
+    profile --html=p.html --allocator=glibc --allocator=spmt "$@" -- \
+        "$scenarios" holes 0 '<img src=x>' &&
         set -- && { [ "$(id -u)" != 0 ] || set -- --no-sandbox; } &&
         timeout 120 chromium --headless --disable-gpu --disable-background-networking \
             --disable-component-update --no-first-run --user-data-dir="$scratch/browser" "$@" \
@@ -153,12 +166,16 @@ page_draws() {
         ! grep -Eq '<img|NaN|undefined' dom
 }
 
+page_draws_simulations() {
+    page_draws --cache --accesses && grep -q '<h2>Simulated cache' dom && grep -q '<h2>Accesses' dom
+}
+
 # The prefix has a space, which LD_PRELOAD cannot spell, and is not the one configured.
 installed() {
     cp -R "$(cat "$BUILD_DIR/staged.stamp")" 'a prefix' &&
         heapprof="$scratch/a prefix/bin/spmt-heapprof" &&
         profile --allocator=spmt -- "$scenarios" holes && holds '.calls.malloc.count == 10000' &&
-        profile -- cat /proc/self/maps | grep -q 'a prefix/lib/libspmt/libspmt-heapprof.so'
+        profile -- cat /proc/self/maps | grep -q 'a prefix/lib/spmt/libspmt-heapprof.so'
 }
 
 leaves_nothing_behind() {
@@ -170,6 +187,8 @@ ulimit -c 0
 check "input, output and exit status pass through" streams_and_status
 check "the command starts with the same descriptors and signal settings" same_start
 check "a signal reaches the command" signal_passes_in
+check_with perl "a signal to the group reaches the command once" group_signal_comes_once 0
+check_with perl "it does so too if the command has left the group" group_signal_comes_once 1
 check_with perl "a stopped command stops the job, and goes on with it" stop_passes_out
 check "_exit leaves a profile" ends_with 5 null end-by-signal 0
 check "a crash leaves a profile" ends_with 139 11 crash
@@ -190,7 +209,11 @@ check "allocators are compared" compares
 check "a setting is swept" sweeps
 check "every run gets the same input" input_repeats
 check "a command line stays text in the JSON and the page" text_stays_text
-check_with chromium "a browser draws the page" page_draws
+if command -v valgrind >/dev/null; then
+    check_with chromium "a browser draws the page" page_draws_simulations
+else
+    check_with chromium "a browser draws the page" page_draws
+fi
 check "it works when installed and moved" installed
 check "no temporary file is left" leaves_nothing_behind
 finish

@@ -61,6 +61,15 @@ overhead_and_holes() {
             'main.timeline.mean_fragmentation[-1] | near(1 - 1001 / 2048; 0.001)'
 }
 
+# glibc adds 8 bytes to a size, and rounds up to 16.
+sizes_fit_their_slots() {
+    overhead=$(seq 500 1099 | awk '{ sum += int(($1 + 23) / 16) * 16 - $1 } END { print sum }')
+    profile -- "$scenarios" every-size &&
+        holds '.calls.malloc | [.count, .bytes] == [600 * 1011, 479700 * 1011]' \
+            '.calls.free | [.count, .bytes] == [600 * 1010, 479700 * 1010]' \
+            'main.final_live_bytes == 479700' "main.timeline.overhead_bytes[-1] == $overhead"
+}
+
 peaks_survive() {
     profile -- "$scenarios" spike &&
         holds '.peak_live_bytes == 67108864' '(main.timeline.live_bytes | max) == 67108864' \
@@ -72,10 +81,10 @@ peaks_survive() {
 known_costs() {
     "$CC" -shared -fPIC -o mock.so "$SOURCE_DIR/tests/alloc/heapprof/mock_allocator.c" &&
         profile --allocator=./mock.so -- "$scenarios" holes &&
-        holds '.calls.malloc.cycles.p50 | near(5250; 500)' \
-            '.calls.malloc.cycles | .timed < 5000 and .p50 <= .p99 and .p99 <= .max' \
-            '.calls.malloc.cycles | .total / .mean | near(10000; 1)' \
-            '.calls.free.cycles.p50 < run.timer_cycles' \
+        holds '.calls.malloc.cost.p50 | near(5250; 500)' \
+            '.calls.malloc.cost | .timed < 5000 and .p50 <= .p99 and .p99 <= .max' \
+            '.calls.malloc.cost | .total / .mean | near(10000; 1)' \
+            '.calls.free.cost.p50 < run.timer_cost' \
             'main.timeline.requested_bytes[-1] == 5000 * 1001' \
             'run.notes[0] | test("no malloc_usable_size")'
 }
@@ -154,6 +163,7 @@ check_with strace "system calls agree with strace" agrees_with_strace
 check "live and mapped bytes agree with mallinfo2" agrees_with_mallinfo2
 check "failures, empty and huge objects, and errno" edge_cases
 check "overhead is told from empty space" overhead_and_holes
+check "sizes on both sides of the largest small one are exact" sizes_fit_their_slots
 check "a brief peak is kept" peaks_survive
 check "costs are those of the allocator, without the timer's" known_costs
 check "a call inside another counts once" inner_calls_count_once

@@ -72,19 +72,19 @@ END_TEST
 
 static double statistic(const json_t *calls, const char *name)
 {
-    const json_t *cycles = json_object_get(json_object_get(calls, "malloc"), "cycles");
-    return json_number_value(json_object_get(cycles, name));
+    const json_t *cost = json_object_get(json_object_get(calls, "malloc"), "cost");
+    return json_number_value(json_object_get(cost, name));
 }
 
 /* Costs of 1 to 1,000 cycles, each standing for three calls, under a timer that costs 60. */
 START_TEST(statistics_leave_out_the_timer)
 {
     static struct calls calls = {
-        .tallies[CALL_MALLOC].count = 3000, .timer_trials = 2, .timer_cycles = 120};
+        .tallies[CALL_MALLOC].count = 3000, .timer_trials = 2, .timer_cost = 120};
     struct costs *costs = &calls.costs[CALL_MALLOC];
     for (costs->longest = 60; costs->longest < 1060; costs->timed++) {
         costs->weights[cost_bucket(++costs->longest)] += 3;
-        costs->cycles += 3 * costs->longest;
+        costs->sum += 3 * costs->longest;
     }
     const json_t *all = calls_json(&calls);
     ck_assert_double_eq_tol(statistic(all, "mean"), 500.5, 0.01);

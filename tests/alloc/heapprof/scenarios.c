@@ -1,8 +1,12 @@
 /* scenarios NAME [N]: programs whose use of the heap is known. Each call in the source is made. */
 #include <errno.h>
+#include <fcntl.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
 #include <malloc.h>
 #include <pthread.h>
 #include <signal.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -16,6 +20,7 @@
 enum { OBJECTS = 10000, MIB = 1 << 20 };
 
 static void *objects[OBJECTS];
+static volatile char sink;
 static long n;
 static char **command;
 
@@ -32,7 +37,8 @@ static unsigned draw(unsigned limit)
     return (state >> 33) % limit;
 }
 
-static void hold(int count, size_t size)
+/* Weak, so that the compiler makes no copy of it under another name. */
+__attribute__((weak)) void hold(int count, size_t size)
 {
     for (int i = 0; i < count; i++)
         objects[i] = malloc(size);
@@ -127,6 +133,16 @@ static void churn(void)
         const unsigned i = draw(OBJECTS);
         free(objects[i]);
         objects[i] = malloc(16 * (1 + i % 8));
+    }
+}
+
+/* Often enough for the profiler to have learnt each size. One of each is kept. */
+static void every_size(void)
+{
+    for (size_t size = 500; size < 1100; size++) {
+        for (int i = 0; i < 1010; i++)
+            free(malloc(size));
+        hold(1, size);
     }
 }
 
@@ -231,6 +247,87 @@ static void crash(void)
     *(volatile char *)objects[OBJECTS - 1] = 0;
 }
 
+/* Says "ready", then prints how many of a signal that queues came before the next one up. */
+static void count_signals(void)
+{
+    sigset_t both;
+    sigemptyset(&both);
+    sigaddset(&both, SIGRTMIN);
+    sigaddset(&both, SIGRTMIN + 1);
+    sigprocmask(SIG_BLOCK, &both, NULL);
+    require(!n || setpgid(0, 0) == 0);
+    require(write(STDOUT_FILENO, "ready\n", 6) == 6);
+    alarm(60);
+    int count = 0;
+    for (int number; (number = sigwaitinfo(&both, NULL)) != SIGRTMIN + 1;)
+        count += number == SIGRTMIN;
+    printf("%d\n", count);
+}
+
+/* Puts a file of its own on every descriptor, which nobody else may read or close. */
+static void take_every_descriptor(void)
+{
+    enum { TAKEN = 900 };
+    hold(1, 10);
+    const int file = open("/proc/self/exe", O_RDONLY);
+    for (int i = file + 1; i < TAKEN; i++)
+        require(dup2(file, i) == i);
+    hold(9, 10);
+    for (int i = file; i < TAKEN; i++)
+        require(lseek(i, 0, SEEK_CUR) == 0);
+}
+
+/* glibc maps each block afresh and writes its header: one page fault for each malloc. */
+static void *map_blocks(void *unused)
+{
+    for (int i = 0; i < 100; i++)
+        free(malloc(40 * MIB));
+    return unused;
+}
+
+/* The parent's faults meanwhile are not the child's. */
+static void fault_everywhere(void)
+{
+    hold(1, 10);
+    for (int i = 0; i < 3; i++)
+        in_thread(map_blocks);
+    const pid_t child = fork();
+    map_blocks(NULL);
+    if (child == 0)
+        _exit(0);
+    wait_for(child);
+}
+
+static void write_only(void)
+{
+    volatile char *block = malloc(3000);
+    for (int i = 0; i < 3000; i++)
+        block[i] = 1;
+}
+
+/* Reads the first byte of each of 2,000 objects, n times. */
+static void read_often(void)
+{
+    hold(2000, 8);
+    for (long round = 0; round < n; round++)
+        for (int i = 0; i < 2000; i++)
+            sink = *(volatile char *)objects[i];
+    write_only();
+}
+
+static void forbid_counters(void)
+{
+    struct sock_filter filter[] = {
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_perf_event_open, 0, 1),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | EPERM),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW)};
+    require(prctl(PR_SET_NO_NEW_PRIVS, 1L, 0L, 0L, 0L) == 0);
+    require(prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &(struct sock_fprog){4, filter}) == 0);
+    execvp(command[0], command);
+    require(0);
+}
+
 static void forbid_writing_code(void)
 {
     enum { SET_MDWE = 65, REFUSE_EXEC_GAIN = 1 };
@@ -273,6 +370,12 @@ int main(int argc, char **argv)
         {"fork-then-exec", fork_then_exec},
         {"end-by-signal", end_by_signal},
         {"crash", crash},
+        {"count-signals", count_signals},
+        {"take-every-descriptor", take_every_descriptor},
+        {"fault-everywhere", fault_everywhere},
+        {"read-often", read_often},
+        {"every-size", every_size},
+        {"forbid-counters", forbid_counters},
         {"forbid-writing-code", forbid_writing_code},
         {"before-main", before_main},
     };
