@@ -25,6 +25,9 @@ libspmt_native_la_SOURCES = \
     libspmt/native/faults.h \
     libspmt/native/fiber.c \
     libspmt/native/fiber.h \
+    libspmt/native/grain.h \
+    libspmt/native/journal.c \
+    libspmt/native/journal.h \
     libspmt/native/machine.h \
     libspmt/native/names.c \
     libspmt/native/names.h \
@@ -39,7 +42,9 @@ libspmt_native_la_SOURCES = \
     libspmt/native/settings.h \
     libspmt/native/switch.S \
     libspmt/native/twins.c \
-    libspmt/native/twins.h
+    libspmt/native/twins.h \
+    libspmt/native/view.c \
+    libspmt/native/view.h
 # Shared only, since it stands in front of the C library's sigaction(). Bound at once, since a child
 # may be killed at any instruction.
 libspmt_native_la_CFLAGS = $(SOURCE_CFLAGS) -fno-plt -fno-semantic-interposition -fasynchronous-unwind-tables
@@ -53,8 +58,11 @@ twins_DATA = libspmt/native/plugin/spmt-native.specs libspmt/native/plugin/spmt-
 STAGED_TARGETS += install-twinsDATA
 CLEANFILES += libspmt/native/plugin/spmt-twins.so
 
-libspmt/native/plugin/spmt-twins.so: libspmt/native/plugin/twins.cc
+plugin_sources = $(srcdir)/libspmt/native/plugin/copies.cc \
+    $(srcdir)/libspmt/native/plugin/shortcuts.cc $(srcdir)/libspmt/native/plugin/twins.cc
+libspmt/native/plugin/spmt-twins.so: $(plugin_sources) libspmt/native/plugin/plugin.h \
+    libspmt/native/view.h libspmt/include/spmt/buffer.h
 	@$(MKDIR_P) $(@D)
 	$(AM_V_GEN)$(CC) -x c++ -O1 -shared -fPIC -fno-rtti -fno-exceptions $(TWINS_CXXFLAGS) \
-	    $(srcdir)/libspmt/native/plugin/twins.cc -o $@
+	    -I$(srcdir) -I$(srcdir)/alloc/include -I$(srcdir)/libspmt/include $(plugin_sources) -o $@
 endif

@@ -1,5 +1,6 @@
-/* The loads and stores of twins. A child's go to its buffer, and a parent's straight to memory. If
- * the buffer refuses one, the child stops, and its parent makes it. */
+/* The loads and stores of twins, but for those that plugin/shortcuts.cc makes in line. A child's go
+ * to its buffer or its journal, and a parent's straight to memory. If one is refused, the child
+ * stops, and its parent makes it. */
 #include "libspmt/native/barriers.h"
 
 #include <immintrin.h>
@@ -24,16 +25,20 @@ INLINE bool is_read_only(const Runner *runner, const void *address)
     return false;
 }
 
-static bool range_holds(Range range, const void *address, size_t bytes)
+INLINE bool range_holds(Range range, const void *address, size_t bytes)
 {
     return range_has(range, address) && bytes <= range.start + range.bytes - (uintptr_t)address;
 }
 
-static bool needs_no_log(const Runner *runner, const void *address, size_t bytes)
+/* The latest read-only range to be used is the one that the view shows. */
+INLINE bool needs_no_log(const Runner *runner, const void *address, size_t bytes)
 {
     for (const Range *range = runner->conditions.read_only; range->bytes; range++) {
-        if (range_holds(*range, address, bytes))
-            return true;
+        if (!range_holds(*range, address, bytes))
+            continue;
+        if (runner->child && range->bytes > WIDEST_ACCESS)
+            runner->view->constant = (Range){range->start, range->bytes - WIDEST_ACCESS};
+        return true;
     }
     return range_holds(runner->direct, address, bytes);
 }
@@ -47,6 +52,8 @@ static void stop_before_breaking_promise(const void *address)
         distrust_read_only();
 }
 
+static void *move_in_pieces(void *to, const void *from, size_t bytes);
+
 /* The slow path of every barrier. */
 static __attribute__((noinline)) void *move(void *to, const void *from, size_t bytes)
 {
@@ -56,6 +63,8 @@ static __attribute__((noinline)) void *move(void *to, const void *from, size_t b
         stop_before_breaking_promise(to);
 
     Runner *const runner = current_runner();
+    if (runner->journal)
+        return move_in_pieces(to, from, bytes);
     if (runner->child) {
         const unsigned flags = (needs_no_log(runner, from, bytes) ? SPMT_COPY_FROM_PRIVATE : 0) |
                                (range_holds(runner->direct, to, bytes) ? SPMT_COPY_TO_PRIVATE : 0);
@@ -78,39 +87,106 @@ static __attribute__((noinline)) void store_slowly(void *address, size_t width, 
     move(address, &bits, width);
 }
 
-INLINE uint64_t load_logged(spmt_buffer *buffer, const void *address, size_t width)
+/* A child that has read all of one line, and starts on the next, takes that whole: its next loads
+ * then need no call. If it takes too much, that can only cause a conflict. */
+static __attribute__((noinline)) void read_ahead(Worker *worker, const char *address)
 {
+    spmt_buffer *const buffer = worker->runner.buffer;
+    const uintptr_t previous = (uintptr_t)address - SPMT_LINE_BYTES;
+    const spmt_line *const last =
+        (void *)(buffer->lines + buffer->index[previous / SPMT_LINE_BYTES & buffer->index_mask]);
+    if (last->address != previous || last->known != UINT64_MAX)
+        return;
+    spmt_line *const line = spmt_buffer_line(buffer, address);
+    if (!line || line->known || line->promised)
+        return;
+    memcpy(line->data, address, SPMT_LINE_BYTES);
+    line->known = UINT64_MAX;
+    worker->fiber->has_read_ahead = true;
+}
+
+INLINE uint64_t load_buffered(Runner *runner, const void *address, size_t width)
+{
+    if ((uintptr_t)address % SPMT_LINE_BYTES == 0 && ((Worker *)runner)->may_read_ahead)
+        read_ahead((Worker *)runner, address);
     uint64_t bits;
-    if ((uintptr_t)address % width || !spmt_buffer_load(buffer, address, width, false, &bits))
-        return load_slowly(address, width);
+    const bool is_loaded = spmt_buffer_load(runner->buffer, address, width, false, &bits);
+    return is_loaded ? bits : load_slowly(address, width);
+}
+
+/* Apart, so that a load that needs no buffer saves no registers. */
+static __attribute__((noinline)) uint64_t load_own_store(const void *address, size_t width)
+{
+    const Runner *const runner = current_runner();
+    uint64_t bits;
+    if (!spmt_buffer_load(runner->buffer, address, width, false, &bits) ||
+        !journal_note(runner->journal, DEED_LOAD + __builtin_ctzl(width), address, bits))
+        child_give_up(SPMT_STOP_BUFFER_FULL);
     return bits;
 }
 
-INLINE void store_logged(spmt_buffer *buffer, void *address, size_t width, uint64_t bits)
+INLINE uint64_t load_journaled(Journal *journal, const void *address, size_t width)
 {
-    if ((uintptr_t)address % width || !spmt_buffer_store(buffer, address, width, false, bits))
-        store_slowly(address, width, bits);
+    if (*filter_word(journal, address) & filter_bit(address) || !journal_has_room(journal))
+        return load_own_store(address, width);
+    const uint64_t bits = spmt_peek(address, width);
+    journal_append(journal, DEED_LOAD + __builtin_ctzl(width), address, bits);
+    return bits;
 }
 
 INLINE uint64_t load(const void *address, size_t width)
 {
     Runner *const runner = current_runner();
-    if (!has_fuel(runner))
+    if (!has_fuel(runner) || (uintptr_t)address % width)
         return load_slowly(address, width);
-    if (range_has(runner->direct, address) || is_read_only(runner, address))
+    if (needs_no_log(runner, address, width))
         return spmt_peek(address, width);
-    return load_logged(runner->buffer, address, width);
+    return runner->journal ? load_journaled(runner->journal, address, width)
+                           : load_buffered(runner, address, width);
+}
+
+INLINE void store_journaled(const Runner *runner, void *address, size_t width, uint64_t bits)
+{
+    *filter_word(runner->journal, address) |= filter_bit(address);
+    if (!journal_note(runner->journal, DEED_STORE + __builtin_ctzl(width), address, bits) ||
+        !spmt_buffer_store(runner->buffer, address, width, false, bits))
+        child_give_up(SPMT_STOP_BUFFER_FULL);
 }
 
 INLINE void store(void *address, size_t width, uint64_t bits)
 {
     Runner *const runner = current_runner();
-    if (has_fuel(runner) && range_has(runner->direct, address))
+    const bool is_plain = has_fuel(runner) && (uintptr_t)address % width == 0;
+    if (is_plain && range_has(runner->direct, address))
         spmt_poke(address, width, bits);
-    else if (runner->fuel < 0 || is_read_only(runner, address))
+    else if (is_plain && runner->journal && !is_read_only(runner, address))
+        store_journaled(runner, address, width, bits);
+    else if (!is_plain || is_read_only(runner, address) ||
+             !spmt_buffer_store(runner->buffer, address, width, false, bits))
         store_slowly(address, width, bits);
+}
+
+INLINE void move_each(char *to, const char *from, size_t bytes, size_t width)
+{
+    const bool is_backward = (uintptr_t)to - (uintptr_t)from < bytes;
+    for (size_t done = 0; done < bytes; done += width) {
+        const size_t at = is_backward ? bytes - width - done : done;
+        store(to + at, width, load(from + at, width));
+    }
+}
+
+static void *move_in_pieces(void *to, const void *from, size_t bytes)
+{
+    const size_t all = (uintptr_t)to | (uintptr_t)from | bytes;
+    if (all % 8 == 0)
+        move_each(to, from, bytes, 8);
+    else if (all % 4 == 0)
+        move_each(to, from, bytes, 4);
+    else if (all % 2 == 0)
+        move_each(to, from, bytes, 2);
     else
-        store_logged(runner->buffer, address, width, bits);
+        move_each(to, from, bytes, 1);
+    return to;
 }
 
 /* GCC tells apart reads after reads, after writes and before writes, and likewise writes. */
@@ -158,7 +234,7 @@ static __attribute__((used)) void check_local(const void *address)
 {
     const Runner *const runner = current_runner();
     if (!range_has(runner->direct, address) && runner->child)
-        child_give_up();
+        child_give_up(SPMT_GO_ON);
 }
 
 ITM void _ITM_LB(const void *address, size_t bytes)
@@ -170,15 +246,14 @@ ITM void _ITM_LB(const void *address, size_t bytes)
 /* Small structures, which are most copies, go a word at a time. */
 static void *copy(void *to, const void *from, size_t bytes)
 {
-    enum { WORD = sizeof(uint64_t), SMALL = 4 * WORD };
-    if (!current_runner()->child)
+    enum { SMALL = 32 };
+    const Runner *const runner = current_runner();
+    if (!runner->child ||
+        (range_holds(runner->direct, to, bytes) && range_holds(runner->direct, from, bytes)))
         return memmove(to, from, bytes);
-    if (bytes > SMALL || ((uintptr_t)to | (uintptr_t)from | bytes) % WORD ||
-        (uintptr_t)to - (uintptr_t)from < bytes)
+    if (bytes > SMALL || ((uintptr_t)to | (uintptr_t)from | bytes) % 4)
         return move(to, from, bytes);
-    for (size_t done = 0; done < bytes; done += WORD)
-        store((char *)to + done, WORD, load((const char *)from + done, WORD));
-    return to;
+    return move_in_pieces(to, from, bytes);
 }
 
 NARROW(U1, uint8_t)
@@ -201,6 +276,8 @@ COPIES(_ITM_memmove)
 
 ITM void *_ITM_memsetW(void *to, int byte, size_t bytes)
 {
+    if (range_holds(current_runner()->direct, to, bytes))
+        return memset(to, byte, bytes);
     char pattern[4 * SPMT_LINE_BYTES];
     memset(pattern, byte, sizeof pattern);
     size_t done = 0;

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "libspmt/native/faults.h"
+#include "libspmt/native/grain.h"
 #include "libspmt/native/machine.h"
 #include "libspmt/native/parent.h"
 #include "libspmt/native/process.h"
@@ -19,6 +20,7 @@ enum {
     LINE_NANOSECONDS = 60,
     FEW_ITERATIONS = 4,
     SHALLOW_FRAMES = 4,
+    LEAST_PATIENCE = 500000, /* In nanoseconds. */
 };
 
 void *start_worker(void *context)
@@ -32,6 +34,7 @@ void *start_worker(void *context)
         free(worker);
         return NULL;
     }
+    worker->runner.view = view_of_this_thread();
     this_runner = &worker->runner;
     return worker;
 }
@@ -44,27 +47,32 @@ void end_worker(void *worker, void *context)
     free(worker);
 }
 
-/* Not inlined, so that no caller can keep a worker's thread-local address across it. */
+static ptrdiff_t stack_used(const Worker *worker)
+{
+    return worker->fiber->stack + worker->fiber->stack_bytes - (char *)__builtin_frame_address(0);
+}
+
+static bool is_too_deep(const Worker *worker)
+{
+    return stack_used(worker) > DEEPEST_STACK;
+}
+
+/* Not inlined, so that no caller can keep a worker's thread-local address across it. A child that
+ * has recursed far between two polls would leave its parent too little of the fiber. */
 __attribute__((noinline)) void become_parent(spmt_stop cause)
 {
     Worker *const worker = as_worker(current_runner());
     if (!worker)
         return;
     AO_store(&worker->is_in_library, true);
-    worker->fiber->stop = cause;
+    worker->fiber->stop = stack_used(worker) > 2L * DEEPEST_STACK ? SPMT_GO_ON : cause;
     fiber_suspend(worker->fiber);
 }
 
-void child_give_up(void)
+void child_give_up(spmt_stop cause)
 {
-    become_parent(SPMT_GO_ON);
-    abort(); /* An aborted child is never resumed. */
-}
-
-static bool is_too_deep(const Worker *worker)
-{
-    const char *const top = worker->fiber->stack + worker->fiber->stack_bytes;
-    return top - (char *)__builtin_frame_address(0) > DEEPEST_STACK;
+    become_parent(cause);
+    abort();
 }
 
 bool child_enter_library(Worker *worker)
@@ -90,7 +98,9 @@ static void poll_slowly(Worker *worker, bool is_on_entry)
             spmt_child_poll(worker->runner.child, worker->runner.context->frames.top, is_on_entry);
         child_leave_library(worker);
     }
-    if (stop != SPMT_GO_ON)
+    const bool is_needless =
+        worker->runner.journal && (stop == SPMT_STOP_DOOMED || stop == SPMT_STOP_TRIAL);
+    if (stop != SPMT_GO_ON && !is_needless)
         become_parent(stop);
 }
 
@@ -117,8 +127,9 @@ static int64_t barrier_time(const Worker *worker)
  * most of its time, then running all of it afresh as plain code is sooner done. */
 static bool is_a_burden(const Worker *worker, int64_t time)
 {
-    return process_policy() == SPMT_AUTO && worker->fiber->iterations < FEW_ITERATIONS &&
-           worker->barriers >= BARRIERS_PER_REVIEW && 2 * barrier_time(worker) > time;
+    return process_policy() == SPMT_AUTO && !worker->runner.journal &&
+           worker->fiber->iterations < FEW_ITERATIONS && worker->barriers >= BARRIERS_PER_REVIEW &&
+           2 * barrier_time(worker) > time;
 }
 
 static bool is_due_for_review(Worker *worker)
@@ -138,8 +149,10 @@ void burn_fuel(long barriers)
         return;
     worker->barriers += FUEL - runner->fuel;
     runner->fuel = FUEL;
+    if (!runner->journal)
+        runner->view->buffer.index_mask = runner->buffer->index_mask;
     if (is_due_for_review(worker) && is_a_burden(worker, spmt_now() - worker->started_at))
-        child_give_up();
+        child_give_up(SPMT_GO_ON);
     if (is_too_deep(worker))
         become_parent(SPMT_STOP_STACK_FULL);
     else
@@ -168,7 +181,17 @@ size_t child_push(Kind kind, spmt_function *body, void *env, long from, long to)
         poll_for_heir(worker);
     else if (kind == SEQUENCE)
         poll(worker, true);
+    grain_set_gate(current_runner());
     return height;
+}
+
+/* A child that has run as many long iterations as its parent has to is about to be joined. Another
+ * might keep the parent waiting throughout, for arithmetic has no polls. */
+static void linger(const Worker *worker)
+{
+    const int64_t now = spmt_now(), time = (now - worker->started_at) / worker->fiber->iterations;
+    while (!spmt_poll_is_due(worker->runner.context, false) && spmt_now() - now < time / 8)
+        _mm_pause();
 }
 
 /* Runs from `cursor` to `next`, unless the loop exits or the caller becomes the parent. */
@@ -183,15 +206,25 @@ static void run_slice(Worker *worker, size_t height)
         return;
     }
     const bool is_forked_here = height == worker->floor;
+    Journal *const journal = is_forked_here ? worker->runner.journal : NULL;
+    const long last_of_match = is_forked_here && frame->length ? (long)frame->length : -1;
     do {
+        if (journal && !journal_has_room(journal))
+            child_give_up(SPMT_STOP_BUFFER_FULL);
         const long i = frame->cursor++;
         worker->fiber->iterations += is_forked_here;
         if (call_body(kind, twin, i, env)) {
+            if (journal) /* The parent will find the exit for itself. */
+                child_give_up(SPMT_STOP_FINISHED);
             mark_exit(frame_at(current_runner(), height), i);
             return;
         }
         if (current_runner() != &worker->runner)
             return;
+        if (journal)
+            journal_end_iteration(journal, DEED_FINISH);
+        if (worker->fiber->iterations == last_of_match && frame->cursor < frame->to)
+            linger(worker);
         poll(worker, false);
     } while (current_runner() == &worker->runner && frame->cursor < frame->next);
 }
@@ -202,8 +235,9 @@ static void plan_slice(Worker *worker, Frame *frame)
     const unsigned long half = iterations_left(frame) - iterations_left(frame) / 2;
     const unsigned long length = frame->length && frame->length < half ? frame->length : half;
     frame->next = (long)((unsigned long)frame->cursor + length);
-    frame->is_open = frame->next < frame->to;
-    if (frame->is_open && height_of(&worker->runner, frame) == worker->floor)
+    const bool is_forked_here = height_of(&worker->runner, frame) == worker->floor;
+    frame->is_open = frame->next < frame->to && (is_forked_here || !worker->runner.journal);
+    if (frame->is_open && is_forked_here)
         poll_for_heir(worker);
     else
         poll(worker, true);
@@ -229,6 +263,8 @@ static void go_on(void)
 {
     Worker *const worker = (Worker *)current_runner();
     child_leave_library(worker);
+    if (worker->fiber->iterations)
+        poll(worker, false);
     child_iterate(worker->floor);
     become_parent(SPMT_STOP_FINISHED);
 }
@@ -251,20 +287,63 @@ static bool prepare(Worker *worker, spmt_child *child, Frame *frame)
 
     runner->direct = (Range){(uintptr_t)fiber->stack, fiber->stack_bytes};
     runner->buffer = spmt_child_buffer(child);
+    runner->journal = frame->is_journaled ? &fiber->journal : NULL;
     runner->context = spmt_child_context(child);
     runner->child = child;
     runner->fuel = FUEL;
+    view_show(runner->view, runner->journal ? NULL : runner->buffer, runner->direct);
     AO_store(&worker->is_hopeless, false);
+    AO_store(&worker->patience_ends, 0);
     AO_store(&worker->is_in_library, true);
     worker->fiber = fiber;
+    worker->may_read_ahead = !AO_load(&parent->doubts);
     worker->floor = height_of(runner, frame);
     worker->barriers = worker->next_review = 0;
 
     frame->cursor = frame->next;
     frame->fiber = fiber;
     frame->began = 0;
+    fiber->has_journal = frame->is_journaled;
+    if (fiber->has_journal)
+        journal_open(&fiber->journal, frame->cursor);
     return spmt_buffer_copy(runner->buffer, &runner->conditions, &parent->runner.conditions,
                             sizeof runner->conditions, SPMT_COPY_TO_PRIVATE);
+}
+
+/* A child with a journal leaves an iteration that it may not finish, and goes on with the next. */
+static bool passes_over_iteration(Worker *worker)
+{
+    Fiber *const fiber = worker->fiber;
+    Frame *const frame = frame_at(&worker->runner, worker->floor);
+    const bool is_refused = fiber->stop == SPMT_STOP_UNSAFE || fiber->stop == SPMT_STOP_MEMORY ||
+                            fiber->stop == SPMT_STOP_EXCEPTION;
+    if (!fiber->has_journal || !is_refused || frame->cursor == fiber->journal.end)
+        return false;
+    journal_end_iteration(&fiber->journal, DEED_GIVE_UP);
+    worker->runner.context->frames.top = (char *)(frame + 1);
+    fiber_restart(fiber, go_on);
+    return true;
+}
+
+/* The journal is all that the child commits. */
+static void hand_over_journal(Worker *worker)
+{
+    Fiber *const fiber = worker->fiber;
+    Frame *const frame = frame_at(&worker->runner, worker->floor);
+    worker->runner.context->frames.top = (char *)(frame + 1);
+    frame->cursor = fiber->journal.end;
+    fiber->conditions = worker->runner.conditions;
+    if (fiber->journal.end == fiber->journal.first)
+        fiber->stop = SPMT_GO_ON;
+}
+
+static void hand_over_fiber(Worker *worker)
+{
+    Fiber *const fiber = worker->fiber;
+    const int64_t time = spmt_now() - worker->started_at;
+    fiber->worth = time - barrier_time(worker) > time / 8 ? time - barrier_time(worker) : time / 8;
+    if (fiber->stop != SPMT_STOP_FINISHED && is_a_burden(worker, time))
+        fiber->stop = SPMT_GO_ON;
 }
 
 spmt_stop run_child(spmt_child *child, void **frame, void *state, void *context)
@@ -276,28 +355,44 @@ spmt_stop run_child(spmt_child *child, void **frame, void *state, void *context)
     faults_keep_handlers();
     set_float_mode(worker->runner.conditions.float_mode);
     worker->started_at = spmt_now();
-    const bool has_survived = guard(resume, fiber, context);
-    AO_store(&worker->is_in_library, true);
+    bool has_survived;
+    do {
+        has_survived = guard(resume, fiber, context);
+        AO_store(&worker->is_in_library, true);
+    } while (has_survived && passes_over_iteration(worker));
     fiber->float_flags = float_flags();
 
-    const int64_t time = spmt_now() - worker->started_at;
-    fiber->worth = time - barrier_time(worker) > time / 8 ? time - barrier_time(worker) : time / 8;
-    if (!has_survived)
+    if (!has_survived) {
         fiber_discard_stack(fiber);
-    if (!has_survived || (fiber->stop != SPMT_STOP_FINISHED && is_a_burden(worker, time)))
         fiber->stop = SPMT_GO_ON;
-    if (fiber->stop == SPMT_GO_ON)
+    }
+    if (fiber->has_journal)
+        hand_over_journal(worker);
+    else
+        hand_over_fiber(worker);
+    if (fiber->has_journal || fiber->stop == SPMT_GO_ON)
         spmt_buffer_clear(worker->runner.buffer); /* Spares the parent a validation. */
     *frame = worker->runner.context->frames.top;
     return fiber->stop;
 }
 
+/* Nothing vouches for a child with a journal, so its parent waits only as long as it had run. */
+static bool is_overdue(Worker *worker)
+{
+    const int64_t now = spmt_now(), time = now - (int64_t)AO_load((AO_t *)&worker->started_at);
+    AO_compare_and_swap(&worker->patience_ends, 0, (AO_t)(now + time + LEAST_PATIENCE));
+    return AO_load((AO_t *)&worker->runner.journal) &&
+           now > (int64_t)AO_load(&worker->patience_ends);
+}
+
+/* With no mask, the child's next access misses in line and finds its fuel gone. */
 void interrupt_child(void *state, bool is_hopeless, void *context)
 {
     (void)context;
     Worker *const worker = state;
     AO_store((volatile AO_t *)&worker->runner.fuel, 0);
-    if (is_hopeless) {
+    AO_store((volatile AO_t *)&worker->runner.view->buffer.index_mask, 0);
+    if (is_hopeless || is_overdue(worker)) {
         AO_store(&worker->is_hopeless, true);
         faults_interrupt(worker->thread);
     }

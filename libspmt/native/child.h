@@ -13,10 +13,12 @@ typedef struct Worker {
     size_t floor; /* The height of the frame that the child was forked in. */
     int64_t started_at;
     long barriers, next_review;
+    bool may_read_ahead;
     pthread_t thread;
     void *signal_stack;
     volatile AO_t is_in_library; /* It may hold a lock, so it must not be killed. */
     volatile AO_t is_hopeless;
+    volatile AO_t patience_ends; /* That of its parent, once it is waiting. */
 } Worker;
 
 /* NULL for a parent. */
@@ -34,8 +36,8 @@ void interrupt_child(void *state, bool is_hopeless, void *context);
 /* Stops a child, and returns only if it is committed, on its parent. A parent just goes on. */
 void become_parent(spmt_stop cause);
 
-/* Aborts the child from within. */
-_Noreturn void child_give_up(void);
+/* Stops a child that will not be resumed: it keeps a journal, or SPMT_GO_ON aborts it. */
+_Noreturn void child_give_up(spmt_stop cause);
 
 /* Bracket code that may take a lock. False if too little stack is left for it. */
 bool child_enter_library(Worker *worker);

@@ -2,6 +2,7 @@
 #include <spmt/native.h>
 
 #include "libspmt/native/child.h"
+#include "libspmt/native/grain.h"
 #include "libspmt/native/parent.h"
 #include "libspmt/native/process.h"
 
@@ -47,7 +48,7 @@ static inline void drop_frames_left(Parent *parent, Call call)
 static inline Frame *push(Parent *parent, Call call, Kind kind, spmt_function *body, void *env,
                           long from, long to)
 {
-    if (!parent->attachment)
+    if (parent->is_alone)
         return NULL;
     drop_frames_left(parent, call);
     Frame *const frame = push_frame(&parent->runner, kind, body, env, from, to);
@@ -63,14 +64,20 @@ static inline bool should_poll(const Parent *parent)
     return parent->should_offer || spmt_poll_is_due(&parent->context, true);
 }
 
-/* An idle worker's asking is what has a loop that was a trifle timed again. */
+/* An idle worker's asking is what has a loop that was a trifle timed again, once there is one. */
+static inline bool should_time_again(Parent *parent)
+{
+    enum { TRIFLES_PER_LOOK = 32 };
+    return parent->attachment ? should_poll(parent) : ++parent->trifles % TRIFLES_PER_LOOK == 0;
+}
+
 static inline Frame *push_loop(Parent *parent, Call call, Kind kind, spmt_function *body, void *env,
                                long from, long to)
 {
-    if (from >= to || !parent->attachment)
+    if (from >= to || parent->is_alone)
         return NULL;
     const unsigned long count = (unsigned long)to - (unsigned long)from;
-    if (count < pace_of(&parent->paces, body)->trifle && !should_poll(parent))
+    if (count < pace_of(&parent->paces, body)->trifle && !should_time_again(parent))
         return NULL;
     return push(parent, call, kind, body, env, from, to);
 }
@@ -96,7 +103,10 @@ spmt_slice spmt_loop_slice(size_t loop)
     const long from = frame->cursor;
     const bool is_last_step =
         !frame->step || (unsigned long)frame->next - (unsigned long)from <= frame->step;
-    frame->cursor = is_last_step ? frame->next : end_of_run(from, frame->step);
+    if (frame->fiber) /* Its journal goes on after this one. */
+        frame->cursor++;
+    else
+        frame->cursor = is_last_step ? frame->next : end_of_run(from, frame->step);
     return (spmt_slice){from, frame->cursor};
 }
 
@@ -115,6 +125,7 @@ static long finish(size_t height)
     Frame *const frame = frame_at(runner, height);
     if (runner->child) {
         runner->context->frames.top = (char *)frame;
+        grain_note_end(runner);
         return frame->to;
     }
     for (;;) {
@@ -170,16 +181,22 @@ void spmt_run_sequence(void (*first)(void *), void *a, void (*then)(void *), voi
     }
     Parent *const parent = (Parent *)runner;
     Frame *const frame = push(parent, THIS_CALL, SEQUENCE, (spmt_function *)then, b, 0, 1);
-    if (frame && should_poll(parent))
-        parent_poll(parent, false);
-    first(a);
-    if (frame) {
-        if (parent->context.frames.top != (char *)(frame + 1) || has_child(runner, frame)) {
-            finish(height_of(runner, frame));
-            return;
-        }
-        parent_pop(parent, frame);
+    if (!frame) {
+        if (parent->is_alone)
+            view_of_this_thread()->gates[false] = &gate_shut;
+        first(a);
+        then(b);
+        return;
     }
+    if (should_poll(parent) || !parent->attachment)
+        parent_poll(parent, false);
+    grain_set_gate(runner);
+    first(a);
+    if (parent->context.frames.top != (char *)(frame + 1) || has_child(runner, frame)) {
+        finish(height_of(runner, frame));
+        return;
+    }
+    parent_pop(parent, frame);
     then(b);
 }
 
@@ -187,7 +204,7 @@ bool spmt_set_read_only(const void *start, size_t bytes)
 {
     Parent *const parent = (Parent *)enter();
     Conditions *const conditions = &parent->runner.conditions;
-    if (!parent->attachment || parent->distrusts_read_only)
+    if (parent->is_alone || parent->distrusts_read_only)
         return true;
     Range *const ranges = conditions->read_only;
     size_t count = 0, at = 0;

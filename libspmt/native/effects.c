@@ -38,6 +38,17 @@ static void *reuse(Effects *effects, size_t bytes)
     return NULL;
 }
 
+static void note_allocation(const Runner *runner, Effects *effects, void *address, size_t bytes)
+{
+    effects->bytes_allocated += bytes;
+    if (runner->journal) {
+        runner->journal->has_blocks = true;
+        journal_append(runner->journal, DEED_ALLOCATE, address, 0);
+    } else {
+        effects->blocks[effects->block_count++] = (Block){address, bytes, false};
+    }
+}
+
 /* NULL if the allocation is left to the parent, which the caller then is. */
 static void *allocate_in_child(Effects *effects, size_t bytes, bool is_zeroed)
 {
@@ -46,13 +57,12 @@ static void *allocate_in_child(Effects *effects, size_t bytes, bool is_zeroed)
         return is_zeroed ? _ITM_memsetW(address, 0, bytes) : address;
 
     Worker *const worker = as_worker(current_runner());
-    if (effects->block_count < MOST_BLOCKS && bytes <= MOST_BYTES - effects->bytes_allocated &&
-        child_enter_library(worker)) {
+    const Journal *const journal = worker->runner.journal;
+    const bool has_room = journal ? journal_has_room(journal) : effects->block_count < MOST_BLOCKS;
+    if (has_room && bytes <= MOST_BYTES - effects->bytes_allocated && child_enter_library(worker)) {
         address = is_zeroed ? calloc(1, bytes) : malloc(bytes);
-        if (address) {
-            effects->blocks[effects->block_count++] = (Block){address, bytes, false};
-            effects->bytes_allocated += bytes;
-        }
+        if (address)
+            note_allocation(&worker->runner, effects, address, bytes);
         child_leave_library(worker);
     }
     if (!address)
@@ -80,7 +90,10 @@ ITM void *_ITM_calloc(size_t count, size_t size)
 void release_at_commit(void (*function)(void *address), void *address)
 {
     Effects *const effects = current_effects();
-    if (effects && effects->release_count < MOST_BLOCKS) {
+    Journal *const journal = current_runner()->journal;
+    if (journal && journal_note(journal, DEED_RELEASE, address, (uintptr_t)function)) {
+        journal->has_blocks = true;
+    } else if (effects && !journal && effects->release_count < MOST_BLOCKS) {
         effects->releases[effects->release_count++] = (Release){function, address};
     } else {
         become_parent(SPMT_STOP_BUFFER_FULL);
@@ -108,6 +121,9 @@ static bool log_term(Term term)
     if (!worker || (uintptr_t)term.total % sizeof(uint64_t) ||
         range_has(worker->runner.direct, term.total))
         return false;
+    if (worker->runner.journal)
+        return journal_note(worker->runner.journal, term.is_long ? DEED_ADD_WHOLE : DEED_ADD_REAL,
+                            term.total, (uint64_t)term.whole);
     Effects *const effects = &worker->fiber->effects;
     if (effects->term_count == MOST_TERMS) {
         become_parent(SPMT_STOP_BUFFER_FULL);

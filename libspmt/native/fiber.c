@@ -65,14 +65,22 @@ Fiber *fiber_get(size_t stack_bytes, void (*function)(void))
         fiber_put(fiber);
         return NULL;
     }
-    fiber->suspended = prepare_stack(fiber->stack + fiber->stack_bytes, function, &fiber->resumer);
+    fiber_restart(fiber, function);
     fiber->iterations = 0;
+    fiber->has_read_ahead = false;
     effects_clear(&fiber->effects);
     return fiber;
 }
 
+void fiber_restart(Fiber *fiber, void (*function)(void))
+{
+    fiber->suspended = prepare_stack(fiber->stack + fiber->stack_bytes, function, &fiber->resumer);
+}
+
 void fiber_put(Fiber *fiber)
 {
+    if (fiber && fiber->has_journal)
+        journal_close(&fiber->journal);
     spmt_recycler_put(fibers, fiber);
 }
 

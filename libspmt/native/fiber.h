@@ -6,6 +6,7 @@
 #define NATIVE_FIBER_H
 
 #include "libspmt/native/effects.h"
+#include "libspmt/native/runner.h"
 
 typedef struct Fiber {
     void *suspended, *resumer; /* Stack pointers. */
@@ -17,7 +18,12 @@ typedef struct Fiber {
     int64_t worth;   /* About how long the parent would have taken over it. */
     long iterations; /* Those begun, of the loop that it was forked in. */
     spmt_stop stop;
+    bool has_read_ahead;
+    bool has_journal;      /* Then it is never resumed, and has no other effects. */
+    Conditions conditions; /* Those that the journal takes for granted. */
+    int64_t replayed_at;
     Effects effects;
+    Journal journal;
 } Fiber;
 
 /* Once, before the rest. False if memory is short. */
@@ -27,6 +33,9 @@ bool fibers_start(void);
 Fiber *fiber_get(size_t stack_bytes, void (*function)(void));
 /* From any thread, though not from the fiber itself. */
 void fiber_put(Fiber *fiber);
+
+/* Forgets where it was suspended. */
+void fiber_restart(Fiber *fiber, void (*function)(void));
 
 /* Returns when the fiber suspends itself, or its function returns. */
 void fiber_resume(Fiber *fiber);

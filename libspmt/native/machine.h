@@ -38,6 +38,12 @@ static inline void raise_float_flags(unsigned flags)
         _mm_setcsr(_mm_getcsr() | flags);
 }
 
+/* GCC will not use this instruction unless told to, though any x86-64 at least ignores it. */
+static inline void prefetch_to_write(const void *address)
+{
+    __asm__("prefetchw %a0" : : "p"(address));
+}
+
 /* Makes a signal handler's return call `function`, well below `stack`. */
 static inline void divert(ucontext_t *context, void (*function)(void), const void *stack)
 {

@@ -6,17 +6,36 @@
 #include "libspmt/native/fiber.h"
 #include "libspmt/native/runner.h"
 
-/* Times are in nanoseconds. */
+/* What came of the child that ran beside a slice. Times are in nanoseconds. */
+typedef struct Round {
+    int64_t slice_time; /* 0 if that was not timed. */
+    int64_t join_time;
+    spmt_fate fate;
+    spmt_stop stop;
+    int64_t worth;
+    long iterations;
+    bool has_not_run, is_journaled;
+} Round;
+
+/* A loop's children either commit whole, or keep journals. */
+typedef struct Way {
+    int64_t target; /* How long a slice should take. */
+    int64_t yield;  /* What children have gained of late, in thousandths of the time. */
+} Way;
+
 typedef struct Pace {
     spmt_function *body;
-    unsigned long
-        trifle; /* Fewer iterations than this are not worth a fork, or a look at the clock. */
+    unsigned long trifle;  /* Fewer iterations are not worth a fork, or a look at the clock. */
     int64_t picoseconds;   /* For an iteration, or 0 if unknown. */
     unsigned long longest; /* Slice so far, since one overran. */
-    int64_t target;        /* How long a slice should take. */
-    int64_t credit;        /* Gained by children, and not yet lost again. */
+    bool is_journaled;
+    Way ways[2];
+    Round replaying; /* Its gain is not yet known. */
+    int64_t spent;   /* In all of its timed slices. */
+    int64_t credit;  /* Gained by children since the last rest, or lost. */
+    int64_t excess;  /* Lost of late, but not counted in that. */
     int64_t rest_until;
-    unsigned strikes, grace, rounds_unrun;
+    unsigned strikes;
 } Pace;
 
 enum { PACE_BITS = 7 };
@@ -38,8 +57,8 @@ static inline Pace *pace_of(Paces *paces, spmt_function *body)
     return pace;
 }
 
-/* Sets the next slice of a loop that is not over, and whether the frame is open. */
-void pace_plan(Paces *paces, Frame *frame);
+/* Sets the next slice of a loop that is not over, and what child it is to have, if any. */
+void pace_plan(Paces *paces, Frame *frame, bool has_workers);
 
 /* Ends a slice at the cursor, if it is taking far longer than was planned. */
 bool pace_cut_short(Frame *frame);
@@ -47,16 +66,8 @@ bool pace_cut_short(Frame *frame);
 /* Learns from a timed slice that has been run. */
 void pace_time(Pace *pace, const Frame *frame, int64_t now);
 
-/* What came of the child that ran beside a slice. */
-typedef struct Round {
-    int64_t slice_time, join_time;
-    spmt_fate fate;
-    spmt_stop stop;
-    int64_t worth;
-    long iterations;
-    bool has_not_run;
-} Round;
-
+/* Learns from a join. If that has committed a journal, the next function completes the lesson. */
 void pace_settle(Pace *pace, const Round *round, int64_t now);
+void pace_settle_replay(Pace *pace, long iterations, long redone, int64_t time, int64_t now);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <spmt/simulation.h>
+#include <string.h>
 
 #include "libspmt/native/machine.h"
 #include "libspmt/native/process.h"
@@ -20,18 +21,30 @@ void *caller(void *frame, const void **site, void *context)
     return below;
 }
 
+static void judge_reading_ahead(Parent *parent, const Fiber *fiber, spmt_fate fate)
+{
+    enum { DOUBTS = 16 };
+    const AO_t doubts = AO_load(&parent->doubts);
+    if (fiber->has_read_ahead && (fate == SPMT_MISSPECULATED || fiber->stop == SPMT_STOP_DOOMED))
+        AO_store(&parent->doubts, DOUBTS);
+    else if (doubts)
+        AO_store(&parent->doubts, doubts - 1);
+}
+
 void settle(void *effects, spmt_fate fate, void *context)
 {
     (void)context;
     Fiber *const fiber = effects;
+    Parent *const parent = (Parent *)current_runner();
+    if (fate != SPMT_ORPHANED)
+        judge_reading_ahead(parent, fiber, fate);
     if (fate == SPMT_COMMITTED) {
         effects_add_terms(&fiber->effects);
         return;
     }
     if (fate != SPMT_ORPHANED) {
-        Round *const round = &((Parent *)current_runner())->round;
-        round->fate = fate;
-        round->has_not_run = false;
+        parent->round.fate = fate;
+        parent->round.has_not_run = false;
     }
     effects_take_back(&fiber->effects);
     fiber_put(fiber);
@@ -47,8 +60,10 @@ static void publish_float_mode(Parent *parent)
 
 void parent_poll(Parent *parent, bool is_long)
 {
-    if (!parent->attachment)
+    const Frame *const top = (Frame *)(void *)parent->context.frames.top - 1;
+    if (!parent->attachment && !(top->is_open && process_attach(parent))) {
         return;
+    }
     const int error = errno;
     if (!parent->is_running)
         spmt_unblock(parent->attachment);
@@ -74,7 +89,7 @@ static void abort_child_of(Parent *parent, Frame *frame)
 static void put_fiber(const Parent *parent, Frame *frame)
 {
     const int error = errno;
-    if (parent->attachment)
+    if (!parent->is_alone)
         fiber_put(frame->fiber);
     frame->fiber = NULL;
     errno = error;
@@ -96,20 +111,29 @@ static void join(Parent *parent, Frame *frame, int64_t now)
 {
     const int error = errno;
     const int64_t began = frame->began;
-    parent->round = (Round){.slice_time = now - began, .fate = SPMT_DISMISSED, .has_not_run = true};
+    Round *const round = &parent->round;
+    *round = (Round){.slice_time = began ? now - began : 0,
+                     .fate = SPMT_DISMISSED,
+                     .has_not_run = true,
+                     .is_journaled = frame->is_journaled};
     publish_float_mode(parent);
     if (spmt_join(parent->attachment, frame + 1, 0)) {
         const Fiber *const fiber = frame->fiber;
         effects_release(&fiber->effects);
-        raise_float_flags(fiber->float_flags);
-        parent->round = (Round){now - began,       0,    SPMT_COMMITTED, fiber->stop, fiber->worth,
-                                fiber->iterations, false};
+        if (!fiber->has_journal)
+            raise_float_flags(fiber->float_flags);
+        *round = (Round){.slice_time = round->slice_time,
+                         .fate = SPMT_COMMITTED,
+                         .stop = fiber->stop,
+                         .worth = fiber->worth,
+                         .iterations = fiber->iterations,
+                         .is_journaled = fiber->has_journal};
         parent->should_offer = true;
     }
     if (began) {
         const int64_t after = spmt_now();
-        parent->round.join_time = after - now;
-        pace_settle(pace_of(&parent->paces, frame->body), &parent->round, after);
+        round->join_time = after - now;
+        pace_settle(pace_of(&parent->paces, frame->body), round, after);
     }
     errno = error;
 }
@@ -120,7 +144,7 @@ static void plan(Parent *parent, Frame *frame)
         frame->next = frame->to;
         frame->is_open = false;
     } else {
-        pace_plan(&parent->paces, frame);
+        pace_plan(&parent->paces, frame, parent->attachment != NULL);
     }
 }
 
@@ -141,6 +165,52 @@ static void finish_fiber(Parent *parent, Frame *frame)
         fiber_resume(frame->fiber);
     }
     put_fiber(parent, frame);
+}
+
+/* The next child is forked first, and runs beside the replay. */
+static void begin_replay(Parent *parent, Frame *frame)
+{
+    if (is_over(frame)) {
+        frame->next = frame->to;
+        frame->is_open = false;
+    } else if (!has_child(&parent->runner, frame)) {
+        plan(parent, frame);
+    }
+    frame->cursor = frame->fiber->journal.first;
+    parent_poll(parent, frame->is_open);
+    frame->fiber->replayed_at = spmt_now();
+}
+
+/* Any iteration that the parent runs may change the conditions. Nor can it tell which iteration
+ * raised a floating-point flag, so it must have them all already. */
+static bool can_replay(Parent *parent, const Frame *frame)
+{
+    enum { FORGIVEN = 16 };
+    const Fiber *const fiber = frame->fiber;
+    publish_float_mode(parent);
+    return frame->cursor < fiber->journal.end && !(fiber->float_flags & ~float_flags()) &&
+           !memcmp(&fiber->conditions, &parent->runner.conditions, sizeof fiber->conditions) &&
+           fiber->journal.redone < FORGIVEN + (frame->cursor - fiber->journal.first) / 4 * 3;
+}
+
+/* Replays as far as an iteration that the parent must run. False if the journal is done with. */
+static bool goes_on_with_replay(Parent *parent, Frame *frame)
+{
+    Journal *const journal = &frame->fiber->journal;
+    if (can_replay(parent, frame)) {
+        const int error = errno;
+        frame->cursor = journal_replay(journal, frame->cursor);
+        errno = error;
+        if (frame->cursor < journal->end)
+            return true;
+    }
+    const int64_t now = spmt_now();
+    pace_settle_replay(pace_of(&parent->paces, frame->body), frame->cursor - journal->first,
+                       journal->redone, now - frame->fiber->replayed_at, now);
+    frame->length += (unsigned long)(journal->end - frame->cursor);
+    frame->began = frame->began ? now : 0;
+    put_fiber(parent, frame);
+    return false;
 }
 
 static void drop_frames_above(Parent *parent, Frame *frame)
@@ -164,6 +234,8 @@ bool parent_advance(Parent *parent, Frame *frame)
 {
     for (;;) {
         drop_frames_above(parent, frame);
+        if (frame->fiber && goes_on_with_replay(parent, frame))
+            return true;
         const bool is_joinable = has_child(&parent->runner, frame);
         if (is_over(frame)) {
             if (is_joinable) /* The loop has exited. */
@@ -176,15 +248,16 @@ bool parent_advance(Parent *parent, Frame *frame)
         const int64_t now = frame->began ? spmt_now() : 0;
         if (frame->began)
             pace_time(pace_of(&parent->paces, frame->body), frame, now);
-        if (is_joinable) {
+        if (is_joinable)
             join(parent, frame, now);
-            if (frame->fiber) {
-                finish_fiber(parent, frame);
-                continue;
-            }
+        if (frame->fiber) {
+            (frame->fiber->has_journal ? begin_replay : finish_fiber)(parent, frame);
+            continue;
         }
         plan(parent, frame);
         parent_poll(parent, frame->is_open);
+        if (frame->began && frame->is_open)
+            frame->began = spmt_now(); /* A fork may have had to start or wake the workers. */
         return true;
     }
 }

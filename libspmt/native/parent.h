@@ -2,17 +2,21 @@
 #ifndef NATIVE_PARENT_H
 #define NATIVE_PARENT_H
 
+#include "libspmt/native/grain.h"
 #include "libspmt/native/pace.h"
 #include "libspmt/native/runner.h"
 
 typedef struct Parent {
     Runner runner;
     _Alignas(64) spmt_context context;
-    spmt_parent *attachment; /* NULL if it runs alone. */
+    spmt_parent *attachment; /* NULL until it first wants a child. */
+    bool is_alone;           /* It never will have one. */
     bool is_running;         /* As far as the runtime knows: it is inside a loop that has polled. */
     bool should_offer;       /* A worker has just been freed, and may not have asked yet. */
     bool distrusts_read_only;
-    Round round; /* Of the join under way. */
+    unsigned trifles;     /* Loops that were too short to time. */
+    volatile AO_t doubts; /* Children yet to end before one may read ahead again. */
+    Round round;          /* Of the join under way. */
     Range machine_stack;
     size_t machine_stack_bytes; /* What a fiber needs in order to stand in for that. */
     _Alignas(64) Paces paces;
@@ -35,6 +39,7 @@ void parent_poll(Parent *parent, bool is_long);
 static inline void parent_pop(Parent *parent, Frame *frame)
 {
     parent->context.frames.top = (char *)frame;
+    grain_note_end(&parent->runner);
     if (parent->is_running && parent->context.frames.top == parent->context.frames.base) {
         parent->is_running = false;
         spmt_block(parent->attachment);

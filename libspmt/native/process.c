@@ -1,4 +1,4 @@
-/* Starts the runtime at its first use, attaches threads, and follows the process through fork() and
+/* Starts the runtime when a thread first wants a child, and follows the process through fork() and
  * exit. */
 #include "libspmt/native/process.h"
 
@@ -14,6 +14,7 @@
 #include "libspmt/native/settings.h"
 #include "libspmt/native/twins.h"
 
+#define NO_MEMORY "sequential: out of memory"
 #define FRAME_BYTES ((size_t)16 << 20)
 #define SMALLEST_FIBER ((size_t)8 << 20)
 #define LARGEST_FIBER ((size_t)4 << 30)
@@ -24,18 +25,19 @@ static struct {
     pthread_mutex_t lock;
     pthread_key_t key; /* For its destructor. */
     unsigned users;    /* The threads that have a value for it. */
-    bool has_started, is_a_fork;
-    bool speculates;
-    spmt_policy policy;
+    bool has_settings, has_started, is_a_fork;
+    const char *hindrance; /* Why it runs sequentially, if it must. */
+    spmt_config config;
     spmt_runtime *runtime;
 } process = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
 /* Shared by the threads that never speculate. Nothing writes to it. */
-static Parent alone = {.runner = {.direct.bytes = SIZE_MAX, .context = &alone.context}};
+static Parent alone = {.runner = {.direct.bytes = SIZE_MAX, .context = &alone.context},
+                       .is_alone = true};
 
 spmt_policy process_policy(void)
 {
-    return process.policy;
+    return process.config.policy;
 }
 
 void process_note(const char *text)
@@ -53,37 +55,51 @@ void distrust_read_only(void)
     process_note("a body stored to a range given to spmt_read_only: results may be wrong");
 }
 
-/* A program that is to run alone still has a runtime, with no workers, for its statistics. */
+static void read_settings(void)
+{
+    process.has_settings = true;
+    process.config.host = (spmt_host){.caller = caller,
+                                      .run = run_child,
+                                      .start_worker = start_worker,
+                                      .end_worker = end_worker,
+                                      .name_site = name_site,
+                                      .name_address = name_address,
+                                      .guard = guard,
+                                      .interrupt = interrupt_child,
+                                      .settle = settle};
+    process.hindrance = settings_read(&process.config);
+    if (!process.hindrance && !twins_exist())
+        process.hindrance =
+            "sequential: there are no twins; mark the bodies SPMT_SPECULATIVE, and compile with "
+            "the "
+            "GCC that built spmt-native and the flags from pkg-config, without -flto or -fsanitize";
+}
+
 static void start(void)
 {
-    spmt_config config = {.host = {.caller = caller,
-                                   .run = run_child,
-                                   .start_worker = start_worker,
-                                   .end_worker = end_worker,
-                                   .name_site = name_site,
-                                   .name_address = name_address,
-                                   .guard = guard,
-                                   .interrupt = interrupt_child,
-                                   .settle = settle}};
-    const char *hindrance = settings_read(&config);
-    if (!hindrance && !twins_exist())
-        hindrance = "sequential: there are no twins; mark the bodies SPMT_SPECULATIVE, and compile "
-                    "with the GCC that built spmt-native and the flags from pkg-config, without "
-                    "-flto or -fsanitize";
-    if (!hindrance && !fibers_start())
-        hindrance = "sequential: out of memory";
-    if (hindrance)
-        config = (spmt_config){.host = config.host, .cores = 1};
-
     process.has_started = true;
-    process.policy = config.policy;
-    if (spmt_create(&config, &process.runtime) != SPMT_OK)
-        return;
-    process.speculates = spmt_worker_count(process.runtime) > 0;
-    if (process.speculates)
-        faults_start();
+    if (!fibers_start() || spmt_create(&process.config, &process.runtime) != SPMT_OK)
+        process.hindrance = NO_MEMORY;
+    else if (!spmt_worker_count(process.runtime))
+        process.hindrance = "sequential: there is only one core, or no thread could be started";
     else
-        process_note(hindrance ? hindrance : "sequential: there is only one core");
+        faults_start();
+}
+
+/* A program that has run alone gets a runtime with no workers, for its statistics. */
+static void write_files(void)
+{
+    if (!settings_name_files())
+        return;
+    if (!process.runtime) {
+        const spmt_config config = {.host = process.config.host, .cores = 1};
+        if (!process.hindrance)
+            process.hindrance = "sequential: no loop was long enough to repay starting a worker";
+        spmt_create(&config, &process.runtime);
+    }
+    if (process.runtime && process.hindrance)
+        process_note(process.hindrance);
+    settings_write_files(process.runtime);
 }
 
 static void find_machine_stack(Parent *parent)
@@ -109,13 +125,30 @@ static Parent *create_parent(void)
         return NULL;
     char *const base = (char *)(parent + 1);
     parent->context.frames = (spmt_frames){.base = base, .top = base, .limit = base + FRAME_BYTES};
-    parent->runner = (Runner){.direct.bytes = SIZE_MAX, .context = &parent->context};
-    parent->should_offer = true;
-    find_machine_stack(parent);
-    parent->attachment = spmt_attach(process.runtime, &parent->context, parent);
-    if (parent->attachment)
-        spmt_block(parent->attachment);
+    parent->runner = (Runner){
+        .direct.bytes = SIZE_MAX, .context = &parent->context, .view = view_of_this_thread()};
     return parent;
+}
+
+bool process_attach(Parent *parent)
+{
+    if (parent->is_alone)
+        return false;
+    const int error = errno;
+    pthread_mutex_lock(&process.lock);
+    if (!process.has_started)
+        start();
+    if (!process.hindrance) {
+        find_machine_stack(parent);
+        parent->attachment = spmt_attach(process.runtime, &parent->context, parent);
+        if (!parent->attachment)
+            process_note(NO_MEMORY);
+    }
+    pthread_mutex_unlock(&process.lock);
+    parent->is_running = parent->should_offer = parent->attachment != NULL;
+    parent->is_alone = !parent->attachment;
+    errno = error;
+    return parent->attachment;
 }
 
 static void destroy_parent(Parent *parent)
@@ -125,6 +158,7 @@ static void destroy_parent(Parent *parent)
         spmt_unblock(parent->attachment);
         spmt_detach(parent->attachment);
     }
+    parent->runner.view->gates[false] = &gate_open;
     munmap(parent, sizeof *parent + FRAME_BYTES);
 }
 
@@ -134,14 +168,16 @@ static void count_this_thread(void)
         process.users++;
 }
 
-Runner *attach_thread(void)
+Runner *create_runner(void)
 {
     const int error = errno;
     pthread_mutex_lock(&process.lock);
-    if (!process.has_started)
-        start();
+    if (!process.has_settings)
+        read_settings();
     count_this_thread();
-    Parent *const parent = process.speculates ? create_parent() : NULL;
+    Parent *const parent = process.hindrance ? NULL : create_parent();
+    if (!parent && !process.hindrance && !process.has_started)
+        process.hindrance = NO_MEMORY;
     pthread_mutex_unlock(&process.lock);
     errno = error;
     return this_runner = parent ? &parent->runner : &alone.runner;
@@ -155,11 +191,12 @@ static void end_thread(void *value)
         destroy_parent((Parent *)this_runner);
     this_runner = NULL;
     pthread_mutex_lock(&process.lock);
-    if (--process.users == 0 && process.speculates) {
-        settings_write_files(process.runtime);
+    if (--process.users == 0 && !process.hindrance && process.runtime) {
+        if (!process.is_a_fork)
+            write_files();
         spmt_destroy(process.runtime);
         process.runtime = NULL;
-        process.speculates = false;
+        process.hindrance = "sequential: the program's threads have ended";
     }
     pthread_mutex_unlock(&process.lock);
 }
@@ -179,13 +216,16 @@ static void unlock(void)
 static void after_fork(void)
 {
     Parent *const parent = (Parent *)this_runner;
-    if (parent && parent != &alone) {
-        parent->attachment = NULL;
-        parent->is_running = false;
-        parent->context.frames.watermark = NULL;
+    process.is_a_fork = process.has_settings;
+    if (process.has_started) {
+        process.hindrance = "sequential: forked while there were workers";
+        if (parent && parent != &alone) {
+            parent->attachment = NULL;
+            parent->is_alone = true;
+            parent->is_running = false;
+            parent->context.frames.watermark = NULL;
+        }
     }
-    process.is_a_fork = process.has_started;
-    process.speculates = false;
     unlock();
 }
 
@@ -193,7 +233,8 @@ static __attribute__((constructor)) void on_load(void)
 {
     if (pthread_key_create(&process.key, end_thread) != 0 ||
         pthread_atfork(lock, unlock, after_fork) != 0) {
-        process.has_started = true;
+        process.has_settings = true;
+        process.hindrance = NO_MEMORY;
         return;
     }
     count_this_thread();
@@ -203,5 +244,5 @@ static __attribute__((constructor)) void on_load(void)
 static __attribute__((destructor)) void on_exit_of_process(void)
 {
     if (!process.is_a_fork)
-        settings_write_files(process.runtime);
+        write_files();
 }

@@ -4,13 +4,17 @@
 
 #include "libspmt/native/runner.h"
 
-/* The first call starts the runtime. A thread that cannot speculate gets a runner all the same. */
-Runner *attach_thread(void);
+/* The first call reads the settings. A thread that cannot speculate gets a runner all the same. */
+Runner *create_runner(void);
+
+/* The first call starts the runtime. If it gives false, the parent is alone from then on. */
+struct Parent;
+bool process_attach(struct Parent *parent);
 
 static inline Runner *enter(void)
 {
     Runner *const runner = current_runner();
-    return __builtin_expect(runner != NULL, 1) ? runner : attach_thread();
+    return __builtin_expect(runner != NULL, 1) ? runner : create_runner();
 }
 
 spmt_policy process_policy(void);

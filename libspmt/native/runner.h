@@ -8,10 +8,8 @@
 #include <spmt/child.h>
 #include <spmt/native.h>
 
-typedef struct Range {
-    uintptr_t start;
-    size_t bytes;
-} Range;
+#include "libspmt/native/journal.h"
+#include "libspmt/native/view.h"
 
 static inline bool range_has(Range range, const void *address)
 {
@@ -28,13 +26,22 @@ typedef struct Conditions {
     uint64_t float_mode;
 } Conditions;
 
+/* For grain.h. */
+typedef struct Grain {
+    bool is_fine;
+    unsigned ends;
+    int64_t reviewed_at;
+} Grain;
+
 typedef struct Runner {
     Range direct; /* Needs no barrier: a child's own stack, or for a parent everything. */
-    long
-        fuel; /* Barriers until the next poll. A parent that waits may zero it, at worst in vain. */
+    long fuel;    /* Calls of barriers until the next poll. A parent that waits may zero it. */
     spmt_buffer *buffer;
+    Journal *journal; /* If the child keeps one. */
     spmt_context *context;
     spmt_child *child; /* NULL in a parent. */
+    View *view;
+    Grain grain;
     _Alignas(64) Conditions conditions;
 } Runner;
 
@@ -59,7 +66,8 @@ typedef struct Frame {
     long next, to;
     Kind kind;
     bool is_open;        /* Worth a child. */
-    struct Fiber *fiber; /* A committed child's, which the parent has to finish. */
+    bool is_journaled;   /* A child that is forked here keeps a journal. */
+    struct Fiber *fiber; /* A committed child's, which the parent has to finish or to replay. */
 
     /* A parent's, for pace.c. */
     int64_t began; /* When its slice did, or 0 if that is not timed. */
@@ -88,7 +96,8 @@ static inline Frame *push_frame(const Runner *runner, Kind kind, spmt_function *
     if ((size_t)(frames->limit - frames->top) < 2 * sizeof(Frame))
         return NULL;
     Frame *const frame = (Frame *)(void *)frames->top;
-    *frame = (Frame){body, env, from, from, to, kind, .is_open = kind == SEQUENCE};
+    *frame =
+        (Frame){body, env, from, from, to, kind, .is_open = kind == SEQUENCE && !runner->journal};
     frames->top += sizeof *frame;
     return frame;
 }

@@ -75,18 +75,24 @@ const char *settings_read(spmt_config *config)
     return workers ? NULL : "sequential: SPMT_WORKERS is 0";
 }
 
+bool settings_name_files(void)
+{
+    return files[STATISTICS] || files[TRACE] || files[REPORT];
+}
+
 void settings_write_files(spmt_runtime *runtime)
 {
     const char *const title = program_invocation_short_name;
     for (size_t i = 0; i < FILE_COUNT; i++) {
         if (!files[i])
             continue;
-        const spmt_status status = i == STATISTICS ? spmt_write_statistics(runtime, files[i])
-                                   : i == TRACE    ? spmt_write_trace(runtime, title, files[i])
-                                                   : spmt_write_report(runtime, title, files[i]);
-        if (status != SPMT_OK)
-            complain(file_variables[i], strerror(errno));
-        fclose(files[i]);
+        const spmt_status status = !runtime          ? SPMT_NO_MEMORY
+                                   : i == STATISTICS ? spmt_write_statistics(runtime, files[i])
+                                   : i == TRACE      ? spmt_write_trace(runtime, title, files[i])
+                                                     : spmt_write_report(runtime, title, files[i]);
+        const int error = status == SPMT_NO_MEMORY ? ENOMEM : errno;
+        if (fclose(files[i]) != 0 || status != SPMT_OK)
+            complain(file_variables[i], strerror(status == SPMT_OK ? errno : error));
         files[i] = NULL;
     }
 }

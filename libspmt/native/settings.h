@@ -7,7 +7,9 @@
 /* Fills in `config`, and opens the files. Returns NULL, or why the program is to run alone. */
 const char *settings_read(spmt_config *config);
 
-/* Writes and closes the files. */
+bool settings_name_files(void);
+
+/* Writes and closes the files. With no runtime, it says that memory was short. */
 void settings_write_files(spmt_runtime *runtime);
 
 #endif

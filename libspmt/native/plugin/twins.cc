@@ -1,34 +1,10 @@
-/* A GCC plugin that mends the twins which -fgnu-tm makes. GCC's interface is C++.
+/* A GCC plugin that mends the twins which -fgnu-tm makes.
  *
  * Left alone, GCC gives no barrier to a structure that is passed by value, or to one that a const
  * function returns. It gives the wrong one to a bit-field. It now and then calls a function that
  * has no twin, such as printf(), with no warning to the library, and never calls the twin of a
  * function in another file. And it assumes that a twin stays on one thread. */
-/* clang-format off */
-#include <gcc-plugin.h>
-#include <plugin-version.h>
-#include <tree.h>
-#include <tree-pass.h>
-#include <context.h>
-#include <memmodel.h>
-#include <rtl.h>
-#include <function.h>
-#include <basic-block.h>
-#include <gimple.h>
-#include <gimple-iterator.h>
-#include <gimple-walk.h>
-#include <gimplify.h>
-#include <gimplify-me.h>
-#include <fold-const.h>
-#include <expr.h>
-#include <ssa.h>
-#include <tree-into-ssa.h>
-#include <tree-cfg.h>
-#include <cgraph.h>
-#include <stringpool.h>
-#include <attribs.h>
-#include <diagnostic-core.h>
-/* clang-format on */
+#include "libspmt/native/plugin/plugin.h"
 
 int plugin_is_GPL_compatible; /* As the MIT licence is. GCC loads no plugin that does not say so. */
 
@@ -46,24 +22,11 @@ bool is_shared(tree operand)
     return base && (TREE_CODE(base) == MEM_REF || TREE_CODE(base) == TARGET_MEM_REF);
 }
 
-gassign *assignment(tree to, tree from)
-{
-    return gimple_build_assign(unshare_expr(to), unshare_expr(from));
-}
-
 /* What a statement needs round it. */
 struct Mend {
     gimple_seq before, after;
     bool needs_parent; /* It cannot be guarded at all. */
 };
-
-tree evaluate(tree expression, Mend *mend)
-{
-    gimple_seq steps = NULL;
-    const tree value = force_gimple_operand(unshare_expr(expression), &steps, true, NULL_TREE);
-    gimple_seq_add_seq(&mend->before, steps);
-    return value;
-}
 
 /* GCC does guard a plain assignment, so the operand is copied through a local with one. */
 void localise(tree *operand, bool is_written, Mend *mend)
@@ -135,7 +98,8 @@ class Bits
         mark_addressable(base);
         address = fold_build_pointer_plus_hwi(build_fold_addr_expr(base),
                                               bits_to_bytes_round_down(position).to_constant());
-        address = evaluate(offset ? fold_build_pointer_plus(address, offset) : address, mend);
+        address =
+            evaluate(offset ? fold_build_pointer_plus(address, offset) : address, &mend->before);
         first = num_trailing_bits(position);
         count = size.to_constant();
         wide = build_nonstandard_integer_type(count > 64 ? 128 : 64, true);
@@ -148,7 +112,7 @@ class Bits
             value = fold_build2(BIT_IOR_EXPR, wide, value,
                                 shift_left(masked(byte(i), i, true), 8 * i - first));
         const tree exact = build_nonstandard_integer_type(count, TYPE_UNSIGNED(type));
-        return evaluate(fold_convert(type, fold_convert(exact, value)), mend);
+        return evaluate(fold_convert(type, fold_convert(exact, value)), &mend->before);
     }
 
     void store(tree value, Mend *mend) const
@@ -157,7 +121,7 @@ class Bits
             const tree merged =
                 fold_build2(BIT_IOR_EXPR, unsigned_char_type_node, masked(byte(i), i, false),
                             masked(shift_left(value, first - 8 * i), i, true));
-            const tree computed = evaluate(merged, mend);
+            const tree computed = evaluate(merged, &mend->before);
             gimple_seq_add_stmt(&mend->before, assignment(byte(i), computed));
         }
     }
@@ -274,8 +238,7 @@ void answer_is_twin(basic_block block, bool is_twin)
 {
     for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
         gimple *const call = gsi_stmt(at);
-        const tree callee = is_gimple_call(call) ? gimple_call_fndecl(call) : NULL_TREE;
-        if (!callee || !DECL_NAME(callee) || !id_equal(DECL_NAME(callee), "spmt_is_twin"))
+        if (!is_call_of(call, "spmt_is_twin"))
             continue;
         const tree answer = gimple_call_lhs(call);
         gsi_replace(&at,
@@ -322,6 +285,19 @@ bool is_marked_elsewhere(tree callee)
            lookup_attribute("transaction_callable", TYPE_ATTRIBUTES(TREE_TYPE(callee)));
 }
 
+/* A body's address is taken, so GCC no longer inlines it in its loop for being called just once. */
+void encourage_inlining(gimple *statement)
+{
+    if (!is_call_of(statement, "spmt_loop_begin"))
+        return;
+    const tree body = gimple_call_arg(statement, 2);
+    if (TREE_CODE(body) == ADDR_EXPR && TREE_CODE(TREE_OPERAND(body, 0)) == FUNCTION_DECL &&
+        gimple_has_body_p(TREE_OPERAND(body, 0))) {
+        DECL_DECLARED_INLINE_P(TREE_OPERAND(body, 0)) = 1;
+        DECL_NO_INLINE_WARNING_P(TREE_OPERAND(body, 0)) = 1;
+    }
+}
+
 const pass_data calls_data = {
     GIMPLE_PASS, "spmt_calls", OPTGROUP_NONE, TV_NONE, PROP_ssa | PROP_cfg, 0, 0, 0, 0};
 
@@ -339,6 +315,7 @@ struct MendCalls : gimple_opt_pass {
         FOR_EACH_BB_FN(block, caller)
         {
             for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
+                encourage_inlining(gsi_stmt(at));
                 gcall *const call = dyn_cast<gcall *>(gsi_stmt(at));
                 if (!call || !is_marked_elsewhere(gimple_call_fndecl(call)))
                     continue;
@@ -368,9 +345,10 @@ void before_pass(void *pass, void *)
         DECL_UNINLINABLE(cfun->decl) = 1;
 }
 
-void add_pass(const plugin_name_args *plugin, opt_pass *pass, const char *before)
+void add_pass(const plugin_name_args *plugin, opt_pass *pass, pass_positioning_ops side,
+              const char *neighbour)
 {
-    register_pass_info place = {pass, before, 1, PASS_POS_INSERT_BEFORE};
+    register_pass_info place = {pass, neighbour, 1, side};
     register_callback(plugin->base_name, PLUGIN_PASS_MANAGER_SETUP, NULL, &place);
 }
 
@@ -383,7 +361,8 @@ int plugin_init(plugin_name_args *plugin, plugin_gcc_version *version)
         return 1;
     }
     register_callback(plugin->base_name, PLUGIN_PASS_EXECUTION, before_pass, NULL);
-    add_pass(plugin, new MendCalls, "release_ssa");
-    add_pass(plugin, new MendBarriers, "*tminit");
+    add_pass(plugin, new MendCalls, PASS_POS_INSERT_BEFORE, "release_ssa");
+    add_pass(plugin, new MendBarriers, PASS_POS_INSERT_BEFORE, "*tminit");
+    add_pass(plugin, make_shortcuts_pass(), PASS_POS_INSERT_AFTER, "*tminit");
     return 0;
 }

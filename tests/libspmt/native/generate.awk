@@ -1,5 +1,5 @@
 # Writes a C program of random loops, which prints a digest after each: awk -v seed=N -v loops=N.
-# Their bodies alias, branch, call, nest, allocate, sum, print and exit early.
+# Their bodies alias, branch, call, copy, nest, allocate, sum, print and exit early.
 
 function below(n) {
     seed = seed * 48271 % 2147483647
@@ -41,7 +41,7 @@ function value(depth,    kind) {
 }
 
 function statement(depth, loop,    kind) {
-    kind = below(depth > 0 ? 16 : 12)
+    kind = below(depth > 0 ? 21 : 17)
     if (kind < 3)
         return cell(2) " " substr("+^", 1 + below(2), 1) "= " value(2) ";"
     if (kind == 3)
@@ -63,10 +63,20 @@ function statement(depth, loop,    kind) {
     if (kind == 11)
         return "spmt_add_long((long *)&words[" place(1) "], (long)(t % 1000));"
     if (kind == 12)
-        return "if (" value(2) " % 3) { " statement(depth - 1, loop) " }"
+        return "items[" place(1) "] = " (below(3) ? "items[" place(1) "];" : "(Item){0};")
     if (kind == 13)
-        return "for (word k = " value(1) " % 4; k; k--) { " statement(depth - 1, loop) " }"
+        return "{ Triple c = triples[" place(1) "]; c.part[t % 3] += t; triples[" place(1) "] = c; }"
     if (kind == 14)
+        return "t += sum(words + (" place(1) ") / 2, " value(1) " % 40);"
+    if (kind == 15)
+        return "memset(&bytes[" place(1) "], (int)t, " value(1) " % 8);"
+    if (kind == 16)
+        return "{ Task a = {i, t % 7}; branch(&a); t += a.t; }"
+    if (kind == 17)
+        return "if (" value(2) " % 3) { " statement(depth - 1, loop) " }"
+    if (kind == 18)
+        return "for (word k = " value(1) " % 4; k; k--) { " statement(depth - 1, loop) " }"
+    if (kind == 19)
         return "spmt_for(i, i + (long)(t % 6), inner, &t);"
     return "{ Task a = {i, t}, b = {i, t % 5}; spmt_sequence(task, &a, task, &b); t += a.t ^ b.t; }"
 }
@@ -78,12 +88,14 @@ BEGIN {
     print "typedef unsigned long word; typedef unsigned __attribute__((may_alias)) half;"
     print "typedef struct { unsigned low : 5, high : 21; short odd; word whole; } Item;"
     print "typedef struct { long i; word t; } Task;"
+    print "typedef struct { unsigned part[3]; } Triple; static Triple triples[N];"
     print "static word words[N], *blocks[N]; static unsigned char bytes[N + 8];"
     print "static Item items[N]; static double reals[N], total;"
     print "#define APART static __attribute__((noinline))"
     print "APART word weigh(Item item) { return item.low + item.high * item.whole; }"
     print "APART Item blend(Item item, word x) { item.whole += x; item.low ^= x; return item; }"
     print "APART void stir(word *a, word *b) { *a += *b; *b ^= *a >> 3; }"
+    print "APART word sum(const word *w, word n) { word s = 0; while (n--) s += *w++; return s; }"
     print "APART void renew(word **block, word x) { word *made = malloc(8 + x % 64);"
     print "  *made = x + (*block ? **block : 0); free(*block); *block = made; }"
     print "SPMT_SPECULATIVE static word marked(word x) { return x * 31 + bytes[x % N]; }"
@@ -93,9 +105,13 @@ BEGIN {
     print "SPMT_SPECULATIVE static void task(void *p) { Task *s = p, a = {s->i, s->t % 4 / 2}, b = a;"
     print "  if (s->t % 4) spmt_sequence(task, &a, task, &b);"
     print "  s->t = a.t * 3 + b.t + words[s->i % N]++; }"
+    print "SPMT_SPECULATIVE static void branch(void *p) { Task *s = p, a = {s->i, s->t - 1}, b = a;"
+    print "  if (!s->t) { s->t = bytes[s->i % N]; return; }"
+    print "  b.i++; spmt_sequence(branch, &a, branch, &b); s->t = a.t * 3 + b.t; }"
     print "static void show(long end) { word d = 0; double r = 0; for (int i = 0; i < N; i++) {"
     print "  d = d * 33 + words[i] + bytes[i] + weigh(items[i]) + (word)items[i].odd;"
-    print "  d += blocks[i] ? *blocks[i] : 0; r += reals[i]; }"
+    print "  d += blocks[i] ? *blocks[i] : 0; r += reals[i];"
+    print "  d += triples[i].part[0] + 3 * triples[i].part[1] + 5 * triples[i].part[2]; }"
     print "  printf(\"%ld %lx %a %a\\n\", end, d, r, total); }"
     for (loop = 0; loop < loops; loop++) {
         spread = below(2) ? 200 : 3 + below(12)

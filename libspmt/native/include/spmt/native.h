@@ -62,11 +62,12 @@ typedef void spmt_function(void);
 #ifdef SPMT_SEQUENTIAL
 
 #define spmt_is_twin() false
+#define spmt_needs_no_frame() true
 #define spmt_loop_begin(from, to, body, env, may_exit) ((size_t)-1)
 #define spmt_loop_slice(loop) spmt_no_slice
 #define spmt_loop_exit(loop) ((void)0)
 #define spmt_run_loop(from, to, body, env, may_exit) 0L
-#define spmt_run_sequence(first, a, then, b) ((first)(a), (then)(b))
+#define spmt_run_sequence(first, a, then, b) ((void)0)
 #define spmt_log_add(total, term) ((void)0)
 #define spmt_log_add_long(total, term) ((void)0)
 #define spmt_set_read_only(start, bytes) ((void)(start), (void)(bytes), true)
@@ -74,10 +75,12 @@ static const spmt_slice spmt_no_slice = {0, 0};
 
 #else
 
-#ifdef SPMT_HAS_TWINS
-bool spmt_is_twin(void) __attribute__((const)); /* The compiler plugin answers it. */
+#ifdef SPMT_HAS_TWINS /* The compiler plugin answers these two. */
+bool spmt_is_twin(void) __attribute__((const));
+SPMT_PURE bool spmt_needs_no_frame(void) __attribute__((leaf, nothrow));
 #else
 #define spmt_is_twin() false
+#define spmt_needs_no_frame() false
 #endif
 
 /* Gives (size_t)-1 if the loop is simply to be run. Otherwise, ask for slices until one is empty,
@@ -135,7 +138,12 @@ SPMT_INLINE long spmt_for_until(long from, long to, bool (*body)(long, void *), 
 
 SPMT_INLINE void spmt_sequence(void (*first)(void *), void *a, void (*then)(void *), void *b)
 {
-    spmt_run_sequence(first, a, then, b);
+    if (spmt_needs_no_frame()) {
+        first(a);
+        then(b);
+    } else {
+        spmt_run_sequence(first, a, then, b);
+    }
 }
 
 SPMT_INLINE void spmt_add(double *total, double term)
