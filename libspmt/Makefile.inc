@@ -39,6 +39,8 @@ libspmt_la_SOURCES = \
     libspmt/platform/pages.h \
     libspmt/policy/auto.c \
     libspmt/policy/eager.c \
+    libspmt/policy/governor.c \
+    libspmt/policy/governor.h \
     libspmt/policy/ledger.c \
     libspmt/policy/ledger.h \
     libspmt/policy/plugged.c \

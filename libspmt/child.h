@@ -21,6 +21,9 @@ typedef enum ChildState {
     CHILD_STOPPED,
 } ChildState;
 
+/* The polls after which a child looks up by itself. */
+enum { CHILD_FUEL = 1024 };
+
 typedef enum Request { REQUEST_NONE, REQUEST_STOP, REQUEST_STOP_AND_VALIDATE } Request;
 
 struct spmt_child {

@@ -104,6 +104,7 @@ spmt_child *fork_prepare(Task *task, const ForkPoint *point)
     const size_t room = task->parent->stack_bytes - height;
     frames->limit = frames->top + (room < MOST_STACK_GROWTH ? room : MOST_STACK_GROWTH);
     child->frame = frames->base + (point->frame - base);
+    child->context.progress = 0;
     child->site_key = point->site;
     child->site = site_at(task->runtime->sites, point->site);
 

@@ -5,9 +5,6 @@
 #include "libspmt/platform/clock.h"
 #include "libspmt/runtime.h"
 
-/* The polls after which a child looks up by itself. */
-enum { FUEL = 1024 };
-
 /* The lines that one thread validates at a time. */
 enum { SHARE = 256 };
 
@@ -46,7 +43,7 @@ void child_run(spmt_child *child, void *worker)
     AO_store_release(&child->worker, (AO_t)worker);
     child->next_check = child->started_at = clock_now();
     do {
-        child->context.fuel = FUEL;
+        child->context.fuel = CHILD_FUEL;
         stop = host->run(child, &child->frame, worker, host->context);
     } while (hops_go_on(child));
     child->stop = stop;
@@ -69,7 +66,7 @@ spmt_stop spmt_child_poll(spmt_child *child, void *frame, bool is_on_entry)
         return SPMT_STOP_ASKED;
     const bool is_periodic = child->context.fuel < 0;
     if (is_periodic)
-        child->context.fuel = FUEL;
+        child->context.fuel = CHILD_FUEL;
     if (child_is_scouting(child))
         return hops_poll(child, frame, is_on_entry, is_periodic);
     return child->task.runtime->policy->poll_child(child, frame, is_on_entry, is_periodic);

@@ -3,6 +3,7 @@
 #define LIBSPMT_PARENT_H
 
 #include "libspmt/observation/observer.h"
+#include "libspmt/policy/governor.h"
 #include "libspmt/quiet.h"
 #include "libspmt/statistics.h"
 #include "libspmt/task.h"
@@ -24,7 +25,11 @@ struct spmt_parent {
     /* The rest is written by its own thread alone. */
     _Alignas(64) Counters counters;
     Writes writes;
-    int64_t patience; /* The auto policy's: how long workers wait between askings. */
+
+    /* The auto policy's. */
+    int64_t patience; /* How long workers wait between askings. */
+    uint64_t committed_progress;
+    Governor governor;
 };
 
 #endif

@@ -17,8 +17,9 @@ typedef struct Site {
     volatile AO_t missed_starts;
 
     /* The auto policy's. */
-    volatile AO_t credit;   /* Time gained here and not yet lost again. */
-    volatile AO_t retry_at; /* No fork before this time. */
+    volatile AO_t credit;        /* Time gained here and not yet lost again. */
+    volatile AO_t retry_at;      /* No fork before this time. */
+    volatile AO_t earned, spent; /* Recent gains, and the time that they took. */
     volatile AO_t long_losses;
     volatile AO_t is_on_trial;
     volatile AO_t hop_level; /* For the loop whose frame ends at `loop_point`. */

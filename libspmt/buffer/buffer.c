@@ -124,6 +124,8 @@ static inline spmt_line *add_line(Buffer *buffer, uintptr_t address)
         grow_index(buffer);
     spmt_line *const line = buffer_line(buffer, count);
     __builtin_prefetch(line + PREFETCH_DISTANCE, 1);
+    __builtin_prefetch((const char *)address + 2 * SPMT_LINE_BYTES);
+    __builtin_prefetch((const char *)address + 4 * SPMT_LINE_BYTES);
     memset(line, 0, offsetof(spmt_line, data));
     line->address = address;
     put_first(buffer, line);
@@ -253,9 +255,19 @@ bool spmt_buffer_fill(spmt_buffer *buffer, spmt_line *line, const void *address,
     return read_bytes(buffer_of(buffer), line, mask_of(address, width));
 }
 
+/* The bytes are within one word, and all of it can be saved unless a part has been already. */
 void spmt_buffer_save(spmt_buffer *buffer, spmt_line *line, uint64_t mask)
 {
-    save_reads(buffer_of(buffer), line, mask);
+    Annex *const annex = annex_for(buffer_of(buffer), line);
+    const unsigned word = (unsigned)__builtin_ctzll(mask) / 8;
+    if (annex->saved >> 8 * word & 0xff) {
+        save_reads(buffer_of(buffer), line, mask);
+        return;
+    }
+    annex->first[word] = line->data[word];
+    AO_compiler_barrier();
+    annex->saved |= line->known & ~line->written & mask;
+    AO_compiler_barrier();
 }
 
 /* How many of `bytes` from `address` on lie in its line. */

@@ -15,34 +15,37 @@ enum {
     MOST_BUFFERED_BYTES = 28 << 20, /* In the children of one stack. */
 };
 
-/* A child that ran less than this has not much to lose. */
-#define TRIFLE (20 * MICROSECOND)
-
 static void attach(spmt_parent *parent)
 {
     AO_store(&parent->ask_at, 0);
 }
 
-/* A parent that is seldom asked must not spend every turn on the same old frames, or it would never
- * find a younger one that pays. So it takes the oldest among those that have lost least. A host
- * that polls unasked keeps its own accounts. */
+/* The lower the better. A parent that is seldom asked must not spend every turn on the same old
+ * frames, or it would never find a younger one that pays, so there sites take turns. */
+static int64_t rank_of(const Task *task, const Site *site, int64_t now)
+{
+    if (task->is_unasked) /* Such a host keeps its own accounts. */
+        return 0;
+    if (!site_is_open(site, now))
+        return NEVER;
+    const bool is_exploring = task == &task->parent->task && task->parent->patience > 5 * TRIFLE;
+    return (is_exploring ? site_last_loss(site) : 0) + site_shortfall(site);
+}
+
+/* The oldest of the best. */
 static bool choose_point(const Task *task, void *frame, int64_t now, ForkPoint *chosen)
 {
-    const bool is_exploring =
-        task == &task->parent->task && !task->is_unasked && task->parent->patience > 5 * TRIFLE;
     const spmt_stack *child = spmt_stack_youngest(task->stack);
     ForkPoint point = {.frame = frame};
-    AO_t fewest = SIZE_MAX;
+    int64_t best = NEVER;
     for (unsigned n = 0; n < MOST_FRAMES_WALKED && fork_point_below(task, &point); n++) {
-        const Site *const site = site_at(task->runtime->sites, point.site);
-        const AO_t losses = is_exploring ? AO_load(&site->strikes) / 2 : 0;
-        if (fork_point_is_free(task, &point, &child) &&
-            (task->is_unasked || site_is_open(site, now)) && losses <= fewest) {
+        const int64_t rank = rank_of(task, site_at(task->runtime->sites, point.site), now);
+        if (fork_point_is_free(task, &point, &child) && rank <= best) {
             *chosen = point;
-            fewest = losses;
+            best = rank;
         }
     }
-    return fewest != SIZE_MAX;
+    return best != NEVER;
 }
 
 static spmt_child *prepare_oldest(Task *task, void *frame, int64_t now)
@@ -89,6 +92,13 @@ static size_t review_children(spmt_parent *parent, int64_t now)
     return lines * sizeof(spmt_line);
 }
 
+static bool is_resting(spmt_parent *parent, int64_t now)
+{
+    const Reading reading = {now, parent->task.context->progress, parent->committed_progress};
+    return runtime_uses(parent->task.runtime, SPMT_BACK_OFF) &&
+           !governor_allows_fork(&parent->governor, reading);
+}
+
 static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
 {
     (void)is_on_entry;
@@ -96,6 +106,10 @@ static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
     const int64_t began = clock_now();
     if (!is_simulated())
         AO_store(&parent->core, (AO_t)sched_getcpu() + 1);
+    if (is_resting(parent, began)) {
+        ledger_invite(parent, began);
+        return;
+    }
     spmt_child *const child = review_children(parent, began) < MOST_BUFFERED_BYTES
                                   ? prepare_oldest(&parent->task, frame, began)
                                   : NULL;
@@ -132,6 +146,7 @@ static spmt_stop poll_child(spmt_child *child, void *frame, bool is_on_entry, bo
     relay_poll(child, frame, is_on_entry, is_periodic);
     if (!is_periodic)
         return SPMT_GO_ON;
+    child->context.progress += CHILD_FUEL;
     const int64_t now = clock_now();
     if (is_doomed(child, now))
         return SPMT_STOP_DOOMED;

@@ -11,13 +11,18 @@
 /* A cost above this is most likely the system's doing: it took the worker's core away. */
 #define STALL (50 * MICROSECOND)
 #define MOST_CREDIT (2 * MILLISECOND)
+#define YIELD_SPAN (16 * MILLISECOND)
 #define MOST_PATIENCE (2 * MILLISECOND)
 
 /* What the parent spends on each return that a child's hops make it show to the runtime. */
 #define RETURN_COST INT64_C(20)
 
+/* What a child spends on a line that is new to its buffer. */
+#define LINE_COST INT64_C(20)
+
 enum {
     MOST_DOUBLINGS = 7,
+    GOOD_YIELD = 35, /* Percent of the time spent; the most that can be is 62. */
     /* A site's hop level is the logarithm of the calls in a child, and this much doubles them. */
     OCTAVE = 256,
     MOST_OCTAVES = 10,
@@ -92,7 +97,8 @@ static int64_t hop_change(const spmt_child *child, spmt_fate fate, int64_t cost)
         return -OCTAVE * 5 / 8;
     if (child->stop != SPMT_STOP_ASKED)
         return -OCTAVE / 8;
-    const int64_t share = OCTAVE * lesser(cost, STALL) / (child_time(child) + 1);
+    const int64_t warm_up = (int64_t)buffer_count(child->buffer) * LINE_COST;
+    const int64_t share = OCTAVE * (lesser(cost, STALL) + warm_up) / (child_time(child) + 1);
     return site_is_proven(child->site) ? lesser(share, OCTAVE / 8) - OCTAVE / 100
                                        : lesser(2 * share, 2 * OCTAVE);
 }
@@ -138,11 +144,34 @@ static void settle_site(const spmt_child *child, int64_t net, int64_t waste, int
     }
 }
 
+static void learn_yield(Site *site, int64_t net, int64_t time)
+{
+    const bool is_full = (int64_t)AO_load(&site->spent) > YIELD_SPAN;
+    AO_store(&site->earned, (AO_t)((int64_t)AO_load(&site->earned) / (1 + is_full) + net));
+    AO_store(&site->spent, (AO_t)((int64_t)AO_load(&site->spent) / (1 + is_full) + time));
+}
+
+int64_t site_shortfall(const Site *site)
+{
+    const int64_t spent = (int64_t)AO_load(&site->spent);
+    return spent < YIELD_SPAN / 8
+               ? 0
+               : greater(GOOD_YIELD - 100 * (int64_t)AO_load(&site->earned) / spent, 0);
+}
+
 /* The same across all sites, since a large program may have thousands of hopeless ones. */
 static void lose_patience(spmt_parent *parent, int64_t waste)
 {
     const int64_t doubled = 2 * parent->patience + MICROSECOND;
     parent->patience = lesser(doubled, greater(MOST_PATIENCE, 16 * waste));
+}
+
+/* A child is slower than its parent. One that soon came to a halt had barely warmed its caches. */
+static int64_t gain_of(const spmt_child *child)
+{
+    const bool was_halted =
+        child->stop >= SPMT_STOP_UNKNOWN_VALUE && child->stop <= SPMT_STOP_EXCEPTION;
+    return was_halted && child_time(child) < TRIFLE ? 0 : child_time(child) * 5 / 8;
 }
 
 void ledger_settle(spmt_child *child, spmt_fate fate)
@@ -153,23 +182,27 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
         return;
     child->is_settled = true;
 
-    /* A child is slower than its parent, and one that is aborted has kept a core from other use. */
+    /* A child that is aborted has kept a core from other use. */
     const int64_t fixed_cost = child->cost + UNSEEN_COST;
     const int64_t cost =
         fixed_cost + (child->has_hops ? child->hops.returns_seen * RETURN_COST : 0);
     const int64_t time = child_time(child);
-    const int64_t net = (fate == SPMT_COMMITTED ? time * 5 / 8 : -time / 4) - cost;
+    const int64_t net = (fate == SPMT_COMMITTED ? gain_of(child) : -time / 4) - cost;
     const int64_t waste = cost + 7 * lesser(cost, STALL) + time;
     const int64_t now = clock_now();
     /* The parent of a scout that overshot has gone on to other code, with other writes. */
     if (child->bet.is_watching && !child_is_scouting(child))
         learn_quiet_kinds(child);
     adjust_hops(child, fate, fixed_cost);
+    if (fate == SPMT_COMMITTED)
+        parent->committed_progress +=
+            child->context.progress + (uint64_t)(CHILD_FUEL - child->context.fuel);
     if (fate == SPMT_COMMITTED && parent->task.runtime->workers.count > 1)
         relay_learn(child);
     if (!runtime_uses(child->task.runtime, SPMT_BACK_OFF))
         return;
     settle_site(child, net, waste, now);
+    learn_yield(child->site, net, time + cost);
     if (net > 0)
         parent->patience = greater(parent->patience / 2 - 4 * net, 0);
     else
@@ -187,7 +220,7 @@ void ledger_refuse(spmt_parent *parent, int64_t cost)
 /* A worker that is waiting for a later time needs no waking; it finds out when it comes to ask. */
 void ledger_invite(spmt_parent *parent, int64_t now)
 {
-    const int64_t ask_at = now + parent->patience;
+    const int64_t ask_at = greater(now + parent->patience, parent->governor.rest_until);
     AO_t before; /* A worker that asks just now will sleep until notified, so we must see that. */
     do
         before = AO_load(&parent->ask_at);

@@ -28,7 +28,8 @@ struct Field {
     const char *name;
     const char *descriptor;
     uint16_t access;
-    uint32_t offset; /* From the object's start, or from `class->statics`. */
+    unsigned short kind; /* The interpreter's, once it has linked an access. */
+    uint32_t offset;     /* From the object's start, or from `class->statics`. */
     const uint8_t *attributes;
 };
 

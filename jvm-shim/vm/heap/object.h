@@ -17,6 +17,7 @@ enum { LONGEST_ARRAY = INT32_MAX - 2 };
 typedef struct Array {
     Object object;
     int32_t length;
+    uint8_t kind; /* Of its elements, for good: see interpreter/code.h. */
     _Alignas(8) char elements[];
 } Array;
 
@@ -25,6 +26,11 @@ typedef struct Array {
 static inline int32_t array_length(const Object *array)
 {
     return ((const Array *)array)->length;
+}
+
+static inline unsigned array_kind(const Object *array)
+{
+    return ((const Array *)array)->kind;
 }
 
 /* Class, MemberName, Module and Reference have one field more than Java sees, right

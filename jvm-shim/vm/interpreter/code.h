@@ -33,7 +33,7 @@
     X(PUT_STATIC_VOLATILE)                                                       \
     X(LENGTH)        /* a = b.length */                                          \
     X(NEW)           /* a = new class */                                         \
-    X(NEW_ARRAY)     /* a = an array of that class and of length b */            \
+    X(NEW_ARRAY)     /* a = an array of that class, of length b and kind c */    \
     X(CHECK_CAST)    /* of b */                                                  \
     X(INSTANCE_OF)   /* a = b instanceof class */                                \
     X(MONITOR_ENTER) /* of b */                                                  \
@@ -41,7 +41,7 @@
     X(THROW)         /* b */                                                     \
     X(RETURN)        /* b */                                                     \
     X(RETURN_VOID)                                                               \
-    X(NEW_MULTI_ARRAY) /* as NEW_ARRAY, with c lengths from b on */              \
+    X(NEW_MULTI_ARRAY) /* as NEW_ARRAY, with dimensions() lengths from b on */   \
     X(ENTER)           /* translates or forwards the frame's method */           \
     X(NATIVE)          /* a = the frame's native method */                       \
     X(INVOKE_STATIC)   /* a = call(b, c, ...); these four in Dispatch's order */ \
@@ -87,13 +87,18 @@ typedef enum Access {
     ACCESS_COUNT
 } Access;
 
-/* Speculation sorts the heap into kinds: one for each type of array, one for volatile fields, and
- * the rest by field. The traits of an access are its kind, and whether it is to a final field. */
-enum { FIELD_KINDS = SPMT_KINDS - 8, VOLATILE_KIND = SPMT_KINDS - 1, TRAIT_FINAL = 0x100 };
+/* Speculation sorts the heap into kinds: fields by which they are, and elements by the instruction
+ * that made their array. Kind 0 is for arrays that none did. The traits of an access are its kind,
+ * and whether it is to a final field. */
+enum { VOLATILE_KIND = SPMT_KINDS - 1, TRAIT_FINAL = 0x100 };
 
-static inline unsigned array_kind(spmt_jvm_type type)
+/* The first of `count` kinds, counted as by kind_after(). They are dealt out in turn, so that what
+ * a program comes to use together differs in kind. Safe from any thread. */
+unsigned kinds_deal(unsigned count);
+
+static inline unsigned kind_after(unsigned kind, size_t steps)
 {
-    return FIELD_KINDS + type;
+    return 1 + (unsigned)((kind - 1 + steps) % (VOLATILE_KIND - 1));
 }
 
 static inline unsigned traits_kind(unsigned traits)
@@ -144,6 +149,11 @@ typedef struct Instruction {
         };
     };
 } Instruction;
+
+static inline unsigned dimensions(const Instruction *new_multi_array)
+{
+    return new_multi_array->c / SPMT_KINDS;
+}
 
 struct Code {
     uint32_t frame_bytes;

@@ -14,6 +14,7 @@
 HOOK spmt_frames *runner_frames(Runner *runner);
 HOOK Frame **runner_frame(Runner *runner);
 HOOK bool poll_is_due(Runner *runner, bool is_on_entry);
+HOOK void note_polls(Runner *runner, uint64_t count);
 /* A return from a frame that starts at or below this is a slow path. */
 HOOK const char *return_mark(Runner *runner);
 
@@ -68,12 +69,22 @@ static inline bool is_instance(const Object *object, const Class *class)
     return object->class == class || class_is_subtype(object->class, class);
 }
 
-/* It recurses at most 255 deep. */
-static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths, size_t count)
+HOOK Object *new_array_of_kind(Runner *runner, Class *class, int32_t length, unsigned kind)
 {
-    Object *const array = new_array(runner, class, lengths->i);
+    Object *const array = new_array(runner, class, length);
+    if (array)
+        ((Array *)array)->kind = (uint8_t)kind;
+    return array;
+}
+
+/* It recurses at most 255 deep. */
+static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths, size_t count,
+                               unsigned kind)
+{
+    Object *const array = new_array_of_kind(runner, class, lengths->i, kind);
     for (int32_t i = 0; array && count > 1 && i < lengths->i; i++) {
-        Object *const row = new_multi_array(runner, class->component, lengths + 1, count - 1);
+        Object *const row =
+            new_multi_array(runner, class->component, lengths + 1, count - 1, kind_after(kind, 1));
         if (!row)
             return NULL;
         ARRAY_ELEMENTS(Object *, array)[i] = row;
@@ -99,6 +110,10 @@ static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths
             goto leave;               \
         }                             \
     } while (0)
+
+#define POLL(is_on_entry, exit) \
+    polls++;                    \
+    REQUIRE(!poll_is_due(runner, is_on_entry), exit)
 
 #define OPERANDS(left, right, second)                     \
     const spmt_jvm_##left x = spmt_jvm_as_##left(B.bits); \
@@ -158,14 +173,14 @@ static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths
     PUT_STATIC_##name: { PUT(NULL, pc->address, SPMT_JVM_##name, pc->c); NEXT(); }                \
     LOAD_##name: {                                                                                \
         ELEMENT_OF_B(type);                                                                       \
-        GET(array, element, SPMT_JVM_##name, array_kind(SPMT_JVM_##name));                        \
+        GET(array, element, SPMT_JVM_##name, array_kind(array));                                  \
         NEXT();                                                                                   \
     }                                                                                             \
     STORE_##name: {                                                                               \
         ELEMENT_OF_B(type);                                                                       \
         if (is_reference)                                                                         \
             REQUIRE(!A.l || is_instance(A.l, array->class->component), EXIT_ARRAY_STORE);         \
-        PUT(array, element, SPMT_JVM_##name, array_kind(SPMT_JVM_##name));                        \
+        PUT(array, element, SPMT_JVM_##name, array_kind(array));                                  \
         NEXT();                                                                                   \
     }
 
@@ -206,7 +221,7 @@ static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths
     pc = code->instructions
 
 #define ENTER_METHOD()                                                                            \
-    REQUIRE(!poll_is_due(runner, true), EXIT_POLL_ON_ENTRY);                                      \
+    POLL(true, EXIT_POLL_ON_ENTRY);                                                               \
     DISPATCH()
 
 #define POP_FRAME()                                                                               \
@@ -239,6 +254,7 @@ static __attribute__((noinline)) Exit run(Runner *runner, Op op, uint64_t watche
     spmt_frames *const frames = runner_frames(runner);
     Frame *frame = *runner_frame(runner);
     const Instruction *pc = frame->pc;
+    uint64_t polls = 0;
     Exit why;
     goto *meanings[op];
 
@@ -260,18 +276,18 @@ GOTO:
 COUNTED_LOOP:
     B.bits = (uint32_t)B.i + (uint32_t)pc->small;
     pc = jump_from(pc, pc->jump);
-    REQUIRE(!poll_is_due(runner, false), EXIT_POLL);
+    POLL(false, EXIT_POLL);
     DISPATCH();
 LOOP:
     pc = jump_from(pc, pc->jump);
-    REQUIRE(!poll_is_due(runner, false), EXIT_POLL);
+    POLL(false, EXIT_POLL);
     DISPATCH();
 NESTED_LOOP:
     REQUIRE(!AO_load(&pc->loop->is_call), EXIT_ENTER_LOOP);
     NEXT();
 RET:
     pc = method_code(frame->method)->instructions + B.bits;
-    REQUIRE(!poll_is_due(runner, false), EXIT_POLL);
+    POLL(false, EXIT_POLL);
     DISPATCH();
 TABLE_SWITCH: {
     const Switch *const cases = pc->table;
@@ -298,15 +314,15 @@ NEW: {
 }
 NEW_ARRAY: {
     REQUIRE(B.i >= 0, EXIT_NEGATIVE_LENGTH);
-    Object *const array = new_array(runner, pc->class, B.i);
+    Object *const array = new_array_of_kind(runner, pc->class, B.i, pc->c);
     REQUIRE(array, EXIT_NO_MEMORY);
     A.l = array;
     NEXT();
 }
 NEW_MULTI_ARRAY: {
-    for (size_t i = 0; i < pc->c; i++)
+    for (size_t i = 0; i < dimensions(pc); i++)
         REQUIRE((&B)[i].i >= 0, EXIT_NEGATIVE_LENGTH);
-    Object *const array = new_multi_array(runner, pc->class, &B, pc->c);
+    Object *const array = new_multi_array(runner, pc->class, &B, dimensions(pc), pc->c % SPMT_KINDS);
     REQUIRE(array, EXIT_NO_MEMORY);
     A.l = array;
     NEXT();
@@ -375,6 +391,7 @@ watch:
 leave:
     frame->pc = pc;
     *runner_frame(runner) = frame;
+    note_polls(runner, polls);
     return why;
 }
 /* clang-format on */

@@ -29,14 +29,18 @@ static bool link_constant(Link *link)
     return true;
 }
 
-/* The fields of one class differ in kind, as far as there are kinds. */
+unsigned kinds_deal(unsigned count)
+{
+    static volatile AO_t dealt;
+    return kind_after(1, AO_fetch_and_add(&dealt, count));
+}
+
 static uint16_t traits_of(const Field *field)
 {
-    size_t hash = 0;
-    for (const char *letter = field->class->name; *letter; letter++)
-        hash = 31 * hash + (unsigned char)*letter;
-    const size_t kind = (hash + (size_t)(field - field->class->fields)) % FIELD_KINDS;
-    return (uint16_t)(kind | (field->access & ACC_FINAL ? TRAIT_FINAL : 0));
+    volatile unsigned short *const kind = (volatile unsigned short *)(uintptr_t)&field->kind;
+    if (!AO_short_load(kind))
+        AO_short_compare_and_swap(kind, 0, (unsigned short)kinds_deal(1));
+    return AO_short_load(kind) | (field->access & ACC_FINAL ? TRAIT_FINAL : 0);
 }
 
 static bool link_field(Link *link)

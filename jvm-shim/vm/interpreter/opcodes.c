@@ -181,15 +181,17 @@ static void new_primitive_array(Translator *t, uint8_t type)
 {
     if (type < JVM_T_BOOLEAN || type > JVM_T_LONG)
         reject(t, "Illegal primitive array type");
-    emit_result(t, OP_NEW_ARRAY, pop_slot(t, 1), 0, 1)->class = resolve_primitive_array(type);
+    emit_result(t, OP_NEW_ARRAY, pop_slot(t, 1), (uint16_t)kinds_deal(1), 1)->class =
+        resolve_primitive_array(type);
 }
 
-static void new_multi_array(Translator *t, uint8_t dimensions)
+static void new_multi_array(Translator *t, uint8_t count)
 {
-    if (dimensions == 0)
+    if (count == 0)
         reject(t, "Illegal dimension in multianewarray");
     settle(t);
-    emit_result(t, OP_LINK, pop_slot(t, dimensions), dimensions, 1);
+    emit_result(t, OP_LINK, pop_slot(t, count), (uint16_t)(count * SPMT_KINDS + kinds_deal(count)),
+                1);
 }
 
 static void check_cast(Translator *t)
@@ -360,6 +362,8 @@ void translate_bytecode(Translator *t)
         new_primitive_array(t, bytes[1]);
         break;
     case JVM_OPC_anewarray:
+        emit_result(t, OP_LINK, pop_slot(t, 1), (uint16_t)kinds_deal(1), 1);
+        break;
     case JVM_OPC_instanceof:
         emit_result(t, OP_LINK, pop_slot(t, 1), 0, 1);
         break;

@@ -28,6 +28,11 @@ HOOK bool poll_is_due(Thread *runner, bool is_on_entry)
     return spmt_poll_is_due(&runner->machine.context, is_on_entry);
 }
 
+HOOK void note_polls(Thread *runner, uint64_t count)
+{
+    runner->machine.context.progress += count;
+}
+
 HOOK const char *return_mark(Thread *runner)
 {
     return runner->machine.context.frames.watermark;

@@ -27,6 +27,11 @@ HOOK bool poll_is_due(Child *runner, bool is_on_entry)
     return spmt_child_poll_is_due(runner->context, is_on_entry);
 }
 
+HOOK void note_polls(Child *runner, uint64_t count)
+{
+    (void)runner, (void)count;
+}
+
 HOOK const char *return_mark(Child *runner)
 {
     return runner->mark;

@@ -55,6 +55,8 @@ static bool copy_array(Child *child, const Slot *arguments)
 static Object *clone_array(Child *child, Object *array)
 {
     Object *const copy = child_allocate_array(child, array->class, array_length(array));
+    if (copy)
+        ((Array *)copy)->kind = ((Array *)array)->kind;
     return copy && spmt_jvm_copy(child->shim, &copy->owner, element_at(copy, 0), &array->owner,
                                  element_at(array, 0), (size_t)array_length(array),
                                  element_type(array->class))
@@ -206,7 +208,7 @@ void note_writes_of_native(spmt_context *context, const Frame *frame)
     const spmt_jvm_native rule = rule_of(frame);
     const Object *const to = rule == SPMT_JVM_NATIVE_ARRAYCOPY ? frame->slots[2].l : NULL;
     if (to && to->class->component)
-        spmt_note_write(context, array_kind(element_type(to->class)));
+        spmt_note_write(context, array_kind(to));
     else if (rule == SPMT_JVM_NATIVE_UNSAFE_TO_RUN || rule == SPMT_JVM_NATIVE_STACK_TRACE ||
              rule > SPMT_JVM_NATIVE_GET)
         spmt_note_any_write(context);

@@ -142,7 +142,7 @@ static bool defer_store(const Operands *in, Op op)
     if (!address || (op == OP_STORE_REFERENCE &&
                      !defer_on_object(in, REQUIRE_CLASS, NULL, in->a, object->class->component)))
         return false;
-    const unsigned traits = access_of(op) == ACCESS_STORE ? array_kind(type_of(op)) : in->pc->c;
+    const unsigned traits = access_of(op) == ACCESS_STORE ? array_kind(object) : in->pc->c;
     if (traits & TRAIT_FINAL)
         spmt_jvm_note_final_store(in->shim);
     spmt_note_write(in->shim->context, traits_kind(traits));
@@ -234,7 +234,7 @@ Tracking track_before(Child *child, Op *op)
     case OP_PUT_VOLATILE:
         return run_if(!is_deferred(&in, in.a) && !is_deferred(&in, in.b));
     case OP_NEW_MULTI_ARRAY:
-        for (size_t i = 0; i < in.pc->c; i++) {
+        for (size_t i = 0; i < dimensions(in.pc); i++) {
             if (is_deferred(&in, in.b + i))
                 return TRACKING_STOP;
         }

@@ -84,8 +84,10 @@ SPMT_BUFFER_INLINE bool spmt_buffer_load(spmt_buffer *buffer, const void *addres
         *bits = spmt_peek(address, width);
         spmt_poke(view, width, *bits);
         line->known |= mask;
-        if (is_reference)
+        if (is_reference) {
             line->references |= (uint8_t)(1U << offset / sizeof(void *));
+            __builtin_prefetch((const void *)(uintptr_t)*bits);
+        }
     } else {
         if (!spmt_buffer_fill(buffer, line, address, width, is_reference))
             return false;
