@@ -15,6 +15,7 @@ AC_PROG_AWK
 AM_PROG_AS
 AM_PROG_AR
 LT_INIT
+AC_CHECK_TOOL([OBJCOPY], [objcopy])
 PKG_PROG_PKG_CONFIG
 
 # SPMT_LEAVE_OUT(PART, REASON) adds a line to the closing report.

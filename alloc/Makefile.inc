@@ -44,7 +44,7 @@ libspmt_alloc_la_SOURCES = \
 libspmt_alloc_la_CFLAGS = $(SOURCE_CFLAGS)
 libspmt_alloc_la_LIBADD = alloc/libheap.la
 # Never unloaded: threads call back into the library when they exit.
-libspmt_alloc_la_LDFLAGS = -Wl,-z,nodelete
+libspmt_alloc_la_LDFLAGS = $(SONAME_FLAGS) -Wl,-z,nodelete
 
 # Initialised first, for the sake of its fork handlers: see alloc/heap/node.c.
 libspmt_malloc_la_SOURCES = alloc/heap/malloc.c

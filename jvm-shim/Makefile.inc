@@ -20,4 +20,5 @@ libspmt_jvm_la_SOURCES = \
     jvm-shim/jvm.h \
     jvm-shim/rules.c
 libspmt_jvm_la_CFLAGS = $(SOURCE_CFLAGS) -ffp-contract=off
+libspmt_jvm_la_LDFLAGS = $(SONAME_FLAGS)
 libspmt_jvm_la_LIBADD = libspmt.la $(ATOMIC_OPS_LIBS) -lm

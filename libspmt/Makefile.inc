@@ -71,6 +71,7 @@ libspmt_la_SOURCES = \
     libspmt/zone.c \
     libspmt/zone.h
 libspmt_la_CFLAGS = $(SOURCE_CFLAGS)
+libspmt_la_LDFLAGS = $(SONAME_FLAGS)
 libspmt_la_LIBADD = libspmt-stack.la libspmt-alloc.la $(ATOMIC_OPS_LIBS)
 
 BUILT_SOURCES += libspmt/observation/page.h

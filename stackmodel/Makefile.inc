@@ -6,4 +6,5 @@ spmtinclude_HEADERS += \
 
 libspmt_stack_la_SOURCES = stackmodel/stack.c
 libspmt_stack_la_CFLAGS = $(SOURCE_CFLAGS)
+libspmt_stack_la_LDFLAGS = $(SONAME_FLAGS)
 libspmt_stack_la_LIBADD = $(ATOMIC_OPS_LIBS)

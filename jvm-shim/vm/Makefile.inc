@@ -111,6 +111,7 @@ EXTRA_DIST += jvm-shim/vm/jni/libjvm.map
 
 if BUILD_VM
 bin_PROGRAMS += spmt-java
+dist_man_MANS += jvm-shim/vm/launcher/spmt-java.1
 spmt_java_SOURCES = $(vm_sources)
 spmt_java_CPPFLAGS = $(AM_CPPFLAGS) $(vm_cppflags) $(JNI_CFLAGS) $(GC_CFLAGS) $(FFI_CFLAGS) $(ZLIB_CFLAGS)
 spmt_java_CFLAGS = $(SOURCE_CFLAGS) -fno-strict-aliasing -fwrapv -ffp-contract=off -fno-math-errno

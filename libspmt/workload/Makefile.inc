@@ -1,4 +1,5 @@
 bin_PROGRAMS += spmt-workload
+dist_man_MANS += libspmt/workload/spmt-workload.1
 spmt_workload_SOURCES = \
     libspmt/workload/costs.c \
     libspmt/workload/costs.h \

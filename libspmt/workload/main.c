@@ -28,7 +28,8 @@ static void print_help(void)
          "  --plugin=LIB          take a predictor or a fork policy from a shared library\n\n"
          "Settings (with their defaults, unless the workload sets its own):");
     print_settings_help(stdout);
-    puts("\nA file holds 'set SETTING VALUE' lines, and blocks from 'function NAME' to 'end' of:\n"
+    puts("\nA file holds 'format 1', 'set SETTING VALUE' lines, and blocks from 'function NAME'\n"
+         "to 'end' of:\n"
          "  work [TIME], read [N], write [N], depend [N%], publish, print,\n"
          "  call NAME, recurse NAME, repeat [N] ... end");
 }

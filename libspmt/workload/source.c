@@ -120,7 +120,7 @@ char *source_text(const char *name)
     char *const text = allocate_or_fail(2 * MOST_TEXT_BYTES + 1, 1);
     for (size_t i = 0; i < BUILT_IN_COUNT; i++) {
         if (strcmp(name, built_in[i].name) == 0)
-            return memcpy(text, built_in[i].text, strlen(built_in[i].text) + 1);
+            return strcat(strcpy(text, "format 1\n"), built_in[i].text);
     }
     decode_file((Place){name, 0}, text);
     return text;

@@ -25,11 +25,8 @@ tests_alloc_faults_LDADD = libspmt-alloc.la libspmt-malloc.la $(TEST_LIBS)
 tests_alloc_heap_CFLAGS = $(AM_CFLAGS) -fno-builtin
 tests_alloc_heap_LDADD = libspmt-malloc.la $(TEST_LIBS)
 
-# Linked statically, to reach names that the shared library hides.
-tests_alloc_section_LDADD = $(ALLOC_TEST_LIBS)
-tests_alloc_section_LDFLAGS = -static
-tests_alloc_zone_LDADD = $(ALLOC_TEST_LIBS)
-tests_alloc_zone_LDFLAGS = -static
+tests_alloc_section_LDADD = $(ALLOC_OBJECTS) $(TEST_LIBS)
+tests_alloc_zone_LDADD = $(ALLOC_OBJECTS) $(TEST_LIBS)
 endif
 
 TESTS += tests/alloc/numa.sh tests/alloc/programs.sh

@@ -14,20 +14,16 @@ TESTS += $(libspmt_check_programs)
 check_LTLIBRARIES += tests/libspmt/libhost.la
 tests_libspmt_libhost_la_SOURCES = tests/libspmt/host.c tests/libspmt/host.h
 HOST_TEST_LIBS = tests/libspmt/libhost.la libspmt.la $(TEST_LIBS)
-tests_libspmt_buffer_LDADD = $(HOST_TEST_LIBS)
+INSIDE_TEST_LIBS = tests/libspmt/libhost.la $(RUNTIME_OBJECTS) $(TEST_LIBS)
+tests_libspmt_buffer_LDADD = $(INSIDE_TEST_LIBS)
 tests_libspmt_deferred_LDADD = $(HOST_TEST_LIBS)
-tests_libspmt_internals_LDADD = $(HOST_TEST_LIBS)
+tests_libspmt_internals_LDADD = $(INSIDE_TEST_LIBS)
 tests_libspmt_join_LDADD = $(HOST_TEST_LIBS)
 tests_libspmt_policies_LDADD = $(HOST_TEST_LIBS)
-tests_libspmt_programs_LDADD = $(HOST_TEST_LIBS)
+tests_libspmt_programs_LDADD = $(INSIDE_TEST_LIBS)
 tests_libspmt_roots_LDADD = $(HOST_TEST_LIBS)
-tests_libspmt_runtime_LDADD = $(HOST_TEST_LIBS)
-
-# Linked statically: three reach hidden names, and the last counts the libraries' allocations.
-tests_libspmt_buffer_LDFLAGS = -static
-tests_libspmt_internals_LDFLAGS = -static
-tests_libspmt_programs_LDFLAGS = -static
-tests_libspmt_runtime_LDFLAGS = -static \
+tests_libspmt_runtime_LDADD = $(INSIDE_TEST_LIBS)
+tests_libspmt_runtime_LDFLAGS = \
     -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc,--wrap=mmap
 endif
 

@@ -10,8 +10,3 @@ under_address = $(under_thread) $(stackmodel_check_programs) tests/alloc/zone \
     tests/support/shrinking
 AM_TESTS_ENVIRONMENT += export UNDER_THREAD='$(under_thread)' UNDER_ADDRESS='$(under_address)';
 endif
-
-clean-local: clean-rebuilt
-.PHONY: clean-rebuilt
-clean-rebuilt:
-	rm -rf sanitized planted

@@ -25,7 +25,7 @@ $(TO)/all.a: $(rebuilt_objects)
 
 .SECONDEXPANSION:
 $(rebuilt_programs): $(TO)/%: $$(call objects_of,$$(call variable_of,$$*,SOURCES)) $(TO)/all.a
-	$(CC) -pthread $(FLAGS) $(filter-out -static,$(call variable_of,$*,LDFLAGS)) -o $@ $^ \
+	$(CC) -pthread $(FLAGS) $(call variable_of,$*,LDFLAGS) -o $@ $^ \
 	    $(ATOMIC_OPS_LIBS) $(CHECK_LIBS) $(LIBS) -lm
 
 -include $(shell find $(TO) -name '*.d' 2>/dev/null)

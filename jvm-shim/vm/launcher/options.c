@@ -34,7 +34,7 @@ static const char usage[] =
     "  -ea, -da[:NAME]        turn assertions on or off; -esa and -dsa for the JDK's\n"
     "  -p PATH, --add-modules, --add-opens, --add-exports, --add-reads\n"
     "                         as for java\n"
-    "  -version, --help\n";
+    "  -version, --version, --help\n";
 
 static struct {
     char **next; /* The words not yet read. NULL ends them. */

@@ -5,8 +5,5 @@ if HAVE_CHECK
 check_PROGRAMS += tests/libspmt/observation/hooks tests/libspmt/observation/predictors
 TESTS += tests/libspmt/observation/hooks tests/libspmt/observation/predictors
 tests_libspmt_observation_hooks_LDADD = $(HOST_TEST_LIBS)
-
-# Linked statically, to reach names that the shared library hides.
-tests_libspmt_observation_predictors_LDADD = libspmt.la $(TEST_LIBS)
-tests_libspmt_observation_predictors_LDFLAGS = -static
+tests_libspmt_observation_predictors_LDADD = $(RUNTIME_OBJECTS) $(TEST_LIBS)
 endif

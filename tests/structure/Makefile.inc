@@ -1,0 +1,2 @@
+TESTS += tests/structure/layers.sh
+EXTRA_DIST += tests/structure/layers.awk tests/structure/layers.sh
