@@ -342,23 +342,29 @@ START_TEST(exhaustion_gives_enomem_and_passes)
 }
 END_TEST
 
+static void add_unless_emulated(TCase *tests, const TTest *test, int i)
+{
+    if (!test_skip_if_emulated(test->name))
+        tcase_add_loop_test(tests, test, i, i + 1);
+}
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("faults");
     for (int i = 0; i < ALLOCATORS; i++) {
         TCase *tests = tcase_create(allocators[i].name);
         tcase_add_loop_test(tests, works_before_constructors, i, i + 1);
-        tcase_add_loop_test(tests, fork_while_other_threads_allocate, i, i + 1);
+        add_unless_emulated(tests, fork_while_other_threads_allocate, i);
         tcase_add_loop_test(tests, thread_that_only_frees_hoards_nothing, i, i + 1);
-        tcase_add_loop_test(tests, short_threads_leave_nothing_behind, i, i + 1);
-        tcase_add_loop_test(tests, works_in_another_librarys_thread_destructor, i, i + 1);
-        tcase_add_loop_test(tests, exhaustion_gives_enomem_and_passes, i, i + 1);
+        add_unless_emulated(tests, short_threads_leave_nothing_behind, i);
+        add_unless_emulated(tests, works_in_another_librarys_thread_destructor, i);
+        add_unless_emulated(tests, exhaustion_gives_enomem_and_passes, i);
         if (i != ZONE) /* it has no pages of its own */
             tcase_add_loop_test(tests, million_freed_blocks_go_back_to_the_os, i, i + 1);
         if (i != RECYCLER) /* it takes no size */
             tcase_add_loop_test(tests, impossible_sizes_give_enomem, i, i + 1);
         if (i == MALLOC)
-            tcase_add_test(tests, threads_first_call_may_come_from_dlsym);
+            add_unless_emulated(tests, threads_first_call_may_come_from_dlsym, i);
         suite_add_tcase(suite, tests);
     }
     return suite;

@@ -1,4 +1,4 @@
 # These need only a prefix, so `./run release` also runs them on real installations.
 installed_tests = tests/installed/commands.sh tests/installed/libraries.sh tests/installed/manual.sh
-TESTS += tests/installed/libraries.sh tests/installed/manual.sh
+TESTS += $(installed_tests)
 EXTRA_DIST += $(installed_tests) tests/release/release.sh

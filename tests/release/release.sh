@@ -88,7 +88,8 @@ step_aarch64() {
     export QEMU_LD_PREFIX=/usr/$target LD_LIBRARY_PATH=$root/usr/lib/$target
     "$source_dir/configure" --enable-strict --host=$target --build="$(gcc -dumpmachine)"
     make_without_warnings
-    make check-libraries VERBOSE=1 LOG_COMPILER='./libtool --mode=execute qemu-aarch64'
+    SPMT_TEST_EMULATED=1 make check-libraries VERBOSE=1 \
+        LOG_COMPILER='./libtool --mode=execute qemu-aarch64'
 }
 
 passed=0 failed=0

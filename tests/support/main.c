@@ -13,6 +13,14 @@ void test_skip(const char *name, const char *reason)
     fflush(stdout);
 }
 
+bool test_skip_if_emulated(const char *name)
+{
+    const bool is_emulated = getenv("SPMT_TEST_EMULATED");
+    if (is_emulated)
+        test_skip(name, "it would measure the emulator");
+    return is_emulated;
+}
+
 Suite *suite_of(const char *name, SFun set_up, SFun tear_down, const TTest *const *tests)
 {
     Suite *const suite = suite_create(name);
