@@ -17,14 +17,20 @@
 typedef enum ChildState {
     CHILD_QUEUED,
     CHILD_RUNNING,
-    CHILD_VALIDATING, /* Stopped, but its worker is sharing the validation. */
+    CHILD_VALIDATING, /* Stopped, but its worker is validating it, */
+    CHILD_VALIDATED,  /* and then waits to be told whether to commit it. */
     CHILD_STOPPED,
 } ChildState;
 
 /* The polls after which a child looks up by itself. */
 enum { CHILD_FUEL = 1024 };
 
-typedef enum Request { REQUEST_NONE, REQUEST_STOP, REQUEST_STOP_AND_VALIDATE } Request;
+typedef enum Request {
+    REQUEST_NONE,
+    REQUEST_STOP,
+    REQUEST_STOP_AND_VALIDATE,
+    REQUEST_COMMIT
+} Request;
 
 struct spmt_child {
     Task task;
@@ -96,8 +102,10 @@ bool child_loop_point(const spmt_child *child, const Task *task, ForkPoint *poin
 void child_run(spmt_child *child, void *worker);
 /* On the parent: returns once the child is stopped for good. */
 void child_stop(spmt_child *child);
-/* The same, and whether memory holds all that it read. */
+/* Stops it, and says whether memory holds all that it read and can take all that it wrote. Call
+ * child_stop() or the next function after this. */
 bool child_stop_and_validate(spmt_child *child);
+void child_commit_buffer(spmt_child *child);
 
 /* hazards.c */
 

@@ -5,12 +5,14 @@
 #include "libspmt/platform/clock.h"
 #include "libspmt/runtime.h"
 
-/* The lines that one thread validates at a time. */
-enum { SHARE = 256 };
+/* A worker has its child's lines in its cache, and may well need them for the next child. So it
+ * validates and commits them itself, unless they are too few to be worth a message. Where they are
+ * too many for a cache, the parent validates some too, a share at a time. */
+enum { FEW_LINES = 64, CACHED_LINES = 8192, SHARE = 256 };
 
-static bool is_worth_sharing(const spmt_child *child)
+static bool is_for_worker(const spmt_child *child)
 {
-    return buffer_count(child->buffer) > SHARE &&
+    return buffer_count(child->buffer) > FEW_LINES &&
            runtime_uses(child->task.runtime, SPMT_SHARED_VALIDATION);
 }
 
@@ -33,6 +35,23 @@ static void withdraw_heirs(spmt_child *child)
         queue_withdraw(&child->task.runtime->queue, spmt_stack_task(c));
 }
 
+static void help_to_join(spmt_child *child)
+{
+    AO_store_release(&child->state, CHILD_VALIDATING);
+    validate_shares(child);
+    if (!AO_load(&child->has_conflict) && !buffer_can_commit(child->buffer))
+        AO_store(&child->has_conflict, true);
+    AO_store_release(&child->state, CHILD_VALIDATED);
+
+    /* Acquire: what the parent has stored first. Pairs with child_commit_buffer(). */
+    for (unsigned turns = 0; AO_load_acquire(&child->request) == REQUEST_STOP_AND_VALIDATE;)
+        wait_briefly(&turns);
+    if (AO_load(&child->request) == REQUEST_COMMIT)
+        buffer_commit(child->buffer);
+    else
+        withdraw_heirs(child);
+}
+
 void child_run(spmt_child *child, void *worker)
 {
     const spmt_host *const host = &child->task.runtime->config.host;
@@ -53,10 +72,8 @@ void child_run(spmt_child *child, void *worker)
 
     /* Acquire: the parent's last writes. Release: all that the child did. Both pair with
      * stop_running(). */
-    if (AO_load_acquire(&child->request) == REQUEST_STOP_AND_VALIDATE && is_worth_sharing(child)) {
-        AO_store_release(&child->state, CHILD_VALIDATING);
-        validate_shares(child);
-    }
+    if (AO_load_acquire(&child->request) == REQUEST_STOP_AND_VALIDATE && is_for_worker(child))
+        help_to_join(child);
     AO_store_release(&child->state, CHILD_STOPPED);
 }
 
@@ -109,14 +126,26 @@ static void stop_running(spmt_child *child, Request request)
 void child_stop(spmt_child *child)
 {
     stop_running(child, REQUEST_STOP);
+    wait_until(child, CHILD_STOPPED);
 }
 
 bool child_stop_and_validate(spmt_child *child)
 {
     stop_running(child, REQUEST_STOP_AND_VALIDATE);
-    if (!is_worth_sharing(child))
-        return buffer_is_valid(child->buffer);
-    validate_shares(child);
-    wait_until(child, CHILD_STOPPED);
+    if (AO_load_acquire(&child->state) == CHILD_STOPPED)
+        return buffer_is_valid(child->buffer) && buffer_can_commit(child->buffer);
+    if (buffer_count(child->buffer) > CACHED_LINES)
+        validate_shares(child);
+    wait_until(child, CHILD_VALIDATED);
     return !AO_load(&child->has_conflict);
+}
+
+void child_commit_buffer(spmt_child *child)
+{
+    if (AO_load(&child->state) == CHILD_STOPPED) {
+        buffer_commit(child->buffer);
+        return;
+    }
+    AO_store_release(&child->request, REQUEST_COMMIT);
+    wait_until(child, CHILD_STOPPED);
 }

@@ -11,8 +11,7 @@ static int64_t stopwatch(const spmt_runtime *runtime)
 
 static spmt_fate judge(spmt_child *child, uint64_t result)
 {
-    const bool reads_hold = child_stop_and_validate(child) && !child_has_lost_its_bet(child) &&
-                            buffer_can_commit(child->buffer);
+    const bool reads_hold = child_stop_and_validate(child) && !child_has_lost_its_bet(child);
     if (child->stop == SPMT_GO_ON || child_is_scouting(child)) {
         deferrals_skip(child, result);
         return SPMT_DISMISSED; /* It has done no work. */
@@ -42,7 +41,7 @@ static void commit_memory(spmt_child *child)
     AO_nop_write(); /* Other threads must see the child's own objects before references to them. */
     deferrals_commit(child);
     child_settle(child, SPMT_COMMITTED);
-    buffer_commit(child->buffer);
+    child_commit_buffer(child);
     quiet_commit(child);
     AO_nop_write(); /* And its final fields before whatever the parent goes on to publish. */
     child_zone_settle(&child->heap, true);

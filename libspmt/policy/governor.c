@@ -10,7 +10,7 @@
 /* A smaller gain is not worth a second core. */
 #define LEAST_GAIN 1.05
 
-enum { MOST_DOUBLINGS = 7 };
+enum { MOST_DOUBLINGS = 6 };
 
 static Reading since(Reading start, Reading now)
 {
@@ -39,15 +39,17 @@ static void end_rest(Governor *governor, Reading now)
         governor->wins /= 2;
         governor->losses += governor->losses < MOST_DOUBLINGS;
     }
-    governor->state = FORKING;
+    governor->state = WARMING;
     governor->start = now;
 }
 
 static void end_spell(Governor *governor, Reading now)
 {
+    const bool was_warm = governor->state == FORKING;
+    governor->state = FORKING;
     governor->forking = since(governor->start, now);
     governor->start = now;
-    if (now.time >= governor->next_probe && is_doubtful(governor->forking)) {
+    if (was_warm && now.time >= governor->next_probe && is_doubtful(governor->forking)) {
         governor->state = SETTLING;
         governor->rest_until = now.time + SETTLING_TIME;
     }
@@ -70,5 +72,5 @@ bool governor_allows_fork(Governor *governor, Reading now)
         end_rest(governor, now);
     else if (now.time - governor->start.time >= SPELL)
         end_spell(governor, now);
-    return governor->state == FORKING;
+    return now.time >= governor->rest_until;
 }

@@ -19,7 +19,7 @@ typedef struct Governor {
     Reading start;   /* Of this rest, or of this spell of forking. */
     Reading forking; /* The last such spell. */
     int64_t rest_until, next_probe;
-    enum { FORKING, SETTLING, RESTING } state;
+    enum { FORKING, SETTLING, RESTING, WARMING } state;
     unsigned wins, losses;
 } Governor;
 

@@ -12,11 +12,13 @@
 #define QUEUED 0
 #define RUNNING 1
 #define VALIDATING 2
-#define STOPPED 3
+#define VALIDATED 3
+#define STOPPED 4
 
 #define NONE 0
 #define STOP 1
 #define STOP_AND_VALIDATE 2
+#define COMMIT 3
 
 /* What the threads share. */
 bool lock;
@@ -27,7 +29,7 @@ bool has_grandchild;
 
 /* What only the assertions read. */
 bool is_alive[CHILDREN], has_run[CHILDREN], is_changing[CHILDREN], is_in_use[CHILDREN];
-byte validated[CHILDREN];
+byte validated[CHILDREN], commits[CHILDREN];
 bool is_waiting, saw_conflict, is_done;
 
 inline acquire() {
@@ -66,6 +68,10 @@ inline validate_shares(c) {
     od
 }
 
+inline commit_buffer(c) {
+    atomic { assert(is_waiting && !saw_conflict && !is_changing[c]); commits[c]++ }
+}
+
 active [WORKERS] proctype worker() {
     byte c;
     bool is_mine;
@@ -100,7 +106,13 @@ end:
         if
         :: request[c] == STOP_AND_VALIDATE && is_large[c] ->
             state[c] = VALIDATING;
-            validate_shares(c)
+            validate_shares(c);
+            state[c] = VALIDATED;
+            request[c] != STOP_AND_VALIDATE;
+            if
+            :: request[c] == COMMIT -> commit_buffer(c)
+            :: else
+            fi
         :: else
         fi;
         atomic { state[c] = STOPPED; is_in_use[c] = false; c = 0 }
@@ -135,19 +147,38 @@ inline release(c) {
         is_large[c] = false;
         request[c] = NONE;
         next_share[c] = 0;
-        validated[c] = 0
+        validated[c] = 0;
+        commits[c] = 0
     }
 }
 
+inline stop(c) {
+    stop_running(c, STOP);
+    state[c] == STOPPED
+}
+
+/* A child whose reads hold may still be aborted, for a wrong guess. */
 inline join(c) {
     is_waiting = true;
     stop_running(c, STOP_AND_VALIDATE);
     if
-    :: is_large[c] ->
-        validate_shares(c);
-        state[c] == STOPPED;
+    :: state[c] != STOPPED ->
+        if
+        :: validate_shares(c)
+        :: skip
+        fi;
+        state[c] >= VALIDATED;
         assert(has_conflict[c] == saw_conflict && (saw_conflict || validated[c] == SHARES))
     :: else
+    fi;
+    if
+    :: !has_conflict[c] ->
+        if
+        :: state[c] == STOPPED -> commit_buffer(c)
+        :: else -> request[c] = COMMIT; state[c] == STOPPED
+        fi;
+        assert(commits[c] == 1)
+    :: stop(c); assert(commits[c] == 0)
     fi;
     atomic { is_waiting = false; saw_conflict = false }
 }
@@ -159,13 +190,13 @@ active proctype parent() {
         fork(0);
         if
         :: join(0)
-        :: stop_running(0, STOP)
+        :: stop(0)
         fi;
         if
         :: has_grandchild ->
             if
-            :: release(0); join(1); release(1)               /* A commit: it is inherited. */
-            :: stop_running(1, STOP); release(1); release(0) /* An abort: descendants first. */
+            :: release(0); join(1); release(1) /* A commit: it is inherited. */
+            :: stop(1); release(1); release(0) /* An abort: descendants first. */
             fi;
             has_grandchild = false
         :: else -> release(0)

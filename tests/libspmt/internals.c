@@ -1,5 +1,5 @@
-/* What the public headers do not reach: the queue, hops, bets on quiet calls, and the counting of
- * cores. */
+/* What the public headers do not reach: the queue, hops, bets on quiet calls, the governor, and the
+ * counting of cores. */
 #include <ftw.h>
 #include <limits.h>
 #include <sched.h>
@@ -189,6 +189,63 @@ START_TEST(bet_is_lost_by_a_write_even_across_a_later_fork)
 }
 END_TEST
 
+static spmt_stop raise_bet_and_read_cursor(spmt_child *child, Frame **top)
+{
+    spmt_context *const context = spmt_child_context(child);
+    ck_assert(!spmt_may_read_directly(context, CURSOR));
+    spmt_note_write(context, OTHER_KIND);
+    quiet_raise_bet(child, UINT64_MAX);
+    ck_assert(!spmt_may_read_directly(context, OTHER_KIND)); /* Its own store is in its buffer. */
+    return read_cursor(child, top);
+}
+
+static bool raised_bet_commits(bool is_written)
+{
+    spmt_child *const child = call_and_prepare(raise_bet_and_read_cursor);
+    const AO_t finished = AO_load(&P->finished);
+    quiet_watch(child, 0);
+    fork_start(child, 0);
+    wait_for(&P->finished, finished + 1);
+    if (is_written)
+        spmt_note_write(&P->context, CURSOR);
+    return leave(P, 0);
+}
+
+START_TEST(bet_raised_midway_is_won_and_lost_like_any_other)
+{
+    host_start((spmt_config){.policy = SPMT_AUTO, .host.reports_writes = true});
+    ck_assert(raised_bet_commits(false));
+    ck_assert(!raised_bet_commits(true));
+}
+END_TEST
+
+/* The percentage of 4 seconds in which a parent may fork. Alone, it makes 100 of progress in each
+ * step. */
+static int percent_forking(uint64_t own, uint64_t childrens)
+{
+    enum { STEPS = 40000 };
+    Governor governor = {0};
+    Reading now = {.time = SECOND};
+    int forking = 0;
+    for (int step = 0; step < STEPS; step++) {
+        const bool is_forking = governor_allows_fork(&governor, now);
+        forking += is_forking;
+        now.time += 100 * MICROSECOND;
+        now.own += is_forking ? own : 100;
+        now.childrens += is_forking ? childrens : 0;
+    }
+    return 100 * forking / STEPS;
+}
+
+START_TEST(parent_rests_only_if_it_is_as_fast_alone)
+{
+    ck_assert_int_lt(percent_forking(70, 25), 10);
+    ck_assert_int_ge(percent_forking(95, 40), 97);
+    ck_assert_int_eq(percent_forking(95, 90), 100);
+    ck_assert_int_eq(percent_forking(0, 0), 100); /* A host that counts no progress. */
+}
+END_TEST
+
 static spmt_stop write_cursor(spmt_child *child, Frame **top)
 {
     (void)top;
@@ -287,6 +344,8 @@ Suite *test_suite(void)
               scout_that_finds_no_loop_is_dismissed, bet_on_a_quiet_call_commits,
               bet_is_lost_by_a_write_even_across_a_later_fork,
               bet_is_lost_by_a_younger_siblings_commit,
+              bet_raised_midway_is_won_and_lost_like_any_other,
+              parent_rests_only_if_it_is_as_fast_alone,
               worker_asks_however_invitations_cross_with_its_asking,
               tightest_cgroup_quota_of_either_version_counts, affinity_mask_limits_the_cores));
 }

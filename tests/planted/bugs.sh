@@ -26,8 +26,10 @@ bug "run through an own child" "$stack" \
 bug "keep a child after an exception" "$stack" \
     'spmt_stack_abort(parent, parent->youngest, SPMT_UNWOUND);' ';'
 
-bug "forget a read that is overwritten" "libspmt/buffer libspmt/programs" \
+bug "forget a read that is overwritten" "libspmt/buffer" \
     'annex->saved |= unsaved;' ''
+bug "forget a read that one store overwrites" "libspmt/buffer libspmt/programs" \
+    'annex->saved |= line->known & ~line->written & mask;' ''
 bug "commit bytes that were only read" "libspmt/buffer" \
     'line->data, line->written);' 'line->data, line->known);'
 bug "skip a validation" "libspmt/join libspmt/programs" \
@@ -35,6 +37,8 @@ bug "skip a validation" "libspmt/join libspmt/programs" \
     'reads_hold = (child_stop_and_validate(child) || true)'
 bug "skip a line between shares of a validation" "libspmt/join" \
     'first, first + SHARE)' 'first, first + SHARE - 1)'
+bug "never have the worker commit" "libspmt/join" \
+    'if (AO_load(&child->request) == REQUEST_COMMIT)' 'if (false)'
 bug "trust what a grandchild inherited" "libspmt/join" \
     'return lines_match(buffer, first, end, false);' 'return lines_match(buffer, first, end, true);'
 bug "never check a guess" "libspmt/deferred libspmt/programs" \
@@ -63,6 +67,6 @@ bug "stop without a release" "thread:libspmt/join" \
 bug "in the model, withdraw a child that a worker has taken" "libspmt/handshake.sh" \
     ':: state[c] == QUEUED -> in_queue[c] = false;' ':: true -> in_queue[c] = false;'
 bug "in the model, commit while the worker validates" "libspmt/handshake.sh" \
-    'validate_shares(c); state[c] == STOPPED;' 'validate_shares(c);'
+    'state[c] >= VALIDATED;' ''
 bug "in the model, wait without asking the child to stop" "libspmt/handshake.sh" \
     'request[c] = why;' ''

@@ -5,7 +5,8 @@
  * inherit, and that only the shim changes. It marks an object as private to the child that
  * allocated it, and so free of barriers. Pass its address, or NULL for a static field.
  *
- * What never changes needs no barrier either: an object's class, an array's length. */
+ * What never changes needs no barrier either: an object's class, an array's length. So put a store
+ * fence between setting those and storing any reference to the object. */
 #ifndef SPMT_JVM_CHILD_H
 #define SPMT_JVM_CHILD_H
 

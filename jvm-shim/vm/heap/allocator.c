@@ -70,7 +70,5 @@ Object *allocate_slowly(Allocator *allocator, Class *class, size_t bytes)
         bytes > ALLOCATOR_LARGEST
             ? allocate_large(class, bytes)
             : refill(allocator, (bytes + ALLOCATOR_GRANULE - 1) / ALLOCATOR_GRANULE);
-    if (object)
-        object->class = class;
-    return object;
+    return object ? with_class(object, class) : NULL;
 }

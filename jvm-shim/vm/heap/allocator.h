@@ -22,6 +22,24 @@ typedef struct Allocator {
     Batch batches[ALLOCATOR_SIZES];
 } Allocator;
 
+/* A child reads a header with no log, so that must be visible before any reference to it. */
+static inline Object *with_class(Object *object, Class *class)
+{
+    object->class = class;
+    AO_nop_write();
+    return object;
+}
+
+static inline Object *with_length(Object *array, int32_t length, unsigned kind)
+{
+    if (array) {
+        ((Array *)array)->length = length;
+        ((Array *)array)->kind = (uint8_t)kind;
+        AO_nop_write();
+    }
+    return array;
+}
+
 Object *allocate_slowly(Allocator *allocator, Class *class, size_t bytes);
 
 /* `bytes` includes the header. All but the class pointer is zero. */
@@ -32,8 +50,7 @@ static inline Object *allocate(Allocator *allocator, Class *class, size_t bytes)
         return allocate_slowly(allocator, class, bytes);
     Object *const object = allocator->free[granules];
     allocator->free[granules] = object->class; /* A free cell links through its first word. */
-    object->class = class;
-    return object;
+    return with_class(object, class);
 }
 
 static inline size_t array_bytes(const Class *class, int32_t length)
@@ -42,14 +59,12 @@ static inline size_t array_bytes(const Class *class, int32_t length)
 }
 
 /* `length` is not negative. */
-static inline Object *allocate_array(Allocator *allocator, Class *class, int32_t length)
+static inline Object *allocate_array(Allocator *allocator, Class *class, int32_t length,
+                                     unsigned kind)
 {
     if (UNLIKELY(length > LONGEST_ARRAY))
         return NULL;
-    Array *const array = (Array *)allocate(allocator, class, array_bytes(class, length));
-    if (array)
-        array->length = length;
-    return (Object *)array;
+    return with_length(allocate(allocator, class, array_bytes(class, length)), length, kind);
 }
 
 #endif

@@ -149,11 +149,9 @@ static Object *allocate_for(Thread *thread, Class *class, size_t bytes)
 {
     Object *const object =
         thread ? allocate(&thread->machine.allocator, class, bytes) : GC_malloc(bytes);
-    if (object)
-        object->class = class;
-    else if (thread)
+    if (!object && thread)
         throw_out_of_memory(thread);
-    return object;
+    return object ? with_class(object, class) : NULL;
 }
 
 Object *new_object(Thread *thread, Class *class)
@@ -170,10 +168,7 @@ Object *new_array(Thread *thread, Class *class, int32_t length)
             throw_array_too_long(thread);
         return NULL;
     }
-    Array *const array = (Array *)allocate_for(thread, class, array_bytes(class, length));
-    if (array)
-        array->length = length;
-    return (Object *)array;
+    return with_length(allocate_for(thread, class, array_bytes(class, length)), length, 0);
 }
 
 Object *new_array_of(Thread *thread, Class *component, int32_t length)

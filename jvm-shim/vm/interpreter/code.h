@@ -205,8 +205,8 @@ static inline void frame_return(Frame **frame, Op op, uint64_t result)
     caller->pc++;
 }
 
-/* Translates a method, if no thread has yet. NULL, with the cause, if the bytecode is malformed or
- * memory is short. Any thread may call it, a speculative child's too. */
+/* Translates a method, if no thread has yet. NULL, with the cause, if the bytecode is malformed.
+ * Any thread may call it, a speculative child's too. */
 const Code *translate(Method *method, const char **cause);
 
 #endif

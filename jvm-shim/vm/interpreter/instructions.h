@@ -29,7 +29,7 @@ HOOK bool may_use_volatile(Runner *runner, const Object *object, bool is_store);
 HOOK bool enter_monitor(Runner *runner, Object *object);
 HOOK bool exit_monitor(Runner *runner, Object *object);
 HOOK Object *new_object(Runner *runner, Class *class);
-HOOK Object *new_array(Runner *runner, Class *class, int32_t length);
+HOOK Object *new_array(Runner *runner, Class *class, int32_t length, unsigned kind);
 
 static inline int32_t look_up(const Switch *table, int32_t key)
 {
@@ -69,19 +69,11 @@ static inline bool is_instance(const Object *object, const Class *class)
     return object->class == class || class_is_subtype(object->class, class);
 }
 
-HOOK Object *new_array_of_kind(Runner *runner, Class *class, int32_t length, unsigned kind)
-{
-    Object *const array = new_array(runner, class, length);
-    if (array)
-        ((Array *)array)->kind = (uint8_t)kind;
-    return array;
-}
-
 /* It recurses at most 255 deep. */
 static Object *new_multi_array(Runner *runner, Class *class, const Slot *lengths, size_t count,
                                unsigned kind)
 {
-    Object *const array = new_array_of_kind(runner, class, lengths->i, kind);
+    Object *const array = new_array(runner, class, lengths->i, kind);
     for (int32_t i = 0; array && count > 1 && i < lengths->i; i++) {
         Object *const row =
             new_multi_array(runner, class->component, lengths + 1, count - 1, kind_after(kind, 1));
@@ -314,7 +306,7 @@ NEW: {
 }
 NEW_ARRAY: {
     REQUIRE(B.i >= 0, EXIT_NEGATIVE_LENGTH);
-    Object *const array = new_array_of_kind(runner, pc->class, B.i, pc->c);
+    Object *const array = new_array(runner, pc->class, B.i, pc->c);
     REQUIRE(array, EXIT_NO_MEMORY);
     A.l = array;
     NEXT();

@@ -122,7 +122,7 @@ static void translate_switch(Translator *t, Op op)
     settle(t);
     poll_if_backward(t, t->bci);
     Instruction *const instruction = emit(t, op, 0, key, 0);
-    Switch *const table = claim(t, sizeof *table + count * sizeof *table->cases);
+    Switch *const table = claim(sizeof *table + count * sizeof *table->cases);
     instruction->table = table;
     table->count = count;
     jump_to(t, bytecode_target(t->method, t->bci, 0), &table->otherwise);

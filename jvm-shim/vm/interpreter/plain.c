@@ -86,9 +86,9 @@ HOOK Object *new_object(Thread *runner, Class *class)
     return allocate(&runner->machine.allocator, class, class->instance_size);
 }
 
-HOOK Object *new_array(Thread *runner, Class *class, int32_t length)
+HOOK Object *new_array(Thread *runner, Class *class, int32_t length, unsigned kind)
 {
-    return allocate_array(&runner->machine.allocator, class, length);
+    return allocate_array(&runner->machine.allocator, class, length, kind);
 }
 
 static void call_native(Thread *thread, Frame *frame)

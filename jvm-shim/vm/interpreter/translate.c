@@ -6,6 +6,7 @@
 #include "interpreter/bytecode.h"
 #include "interpreter/interpreter.h"
 #include "interpreter/translator.h"
+#include "jvm-shim/vm/exit.h"
 
 _Noreturn void reject(Translator *t, const char *cause)
 {
@@ -13,25 +14,25 @@ _Noreturn void reject(Translator *t, const char *cause)
     longjmp(t->failure, 1);
 }
 
-static void *require_memory(Translator *t, void *memory)
+static void *require_memory(void *memory)
 {
     if (!memory)
-        reject(t, "Out of memory");
+        vm_fail("out of native memory");
     return memory;
 }
 
-void *claim(Translator *t, size_t bytes)
+void *claim(size_t bytes)
 {
-    return require_memory(t, calloc(1, bytes));
+    return require_memory(calloc(1, bytes));
 }
 
 Instruction *emit(Translator *t, Op op, uint16_t a, uint16_t b, uint16_t c)
 {
     if (t->length == t->capacity) {
         t->capacity = 2 * t->capacity + t->method->bytecode_length / 2 + 8;
-        t->bcis = require_memory(t, realloc(t->bcis, t->capacity * sizeof *t->bcis));
+        t->bcis = require_memory(realloc(t->bcis, t->capacity * sizeof *t->bcis));
         t->instructions =
-            require_memory(t, realloc(t->instructions, t->capacity * sizeof *t->instructions));
+            require_memory(realloc(t->instructions, t->capacity * sizeof *t->instructions));
     }
     t->bcis[t->length] = (uint16_t)t->bci;
     t->instructions[t->length] = (Instruction){.op = (unsigned short)op, .a = a, .b = b, .c = c};
@@ -116,7 +117,7 @@ static void number_locals(Translator *t)
     unsigned result;
     const size_t count =
         parse_descriptor(t, method->descriptor, !(method->access & ACC_STATIC), words, &result);
-    t->local_slots = claim(t, (method->max_locals + 1U) * sizeof *t->local_slots);
+    t->local_slots = claim((method->max_locals + 1U) * sizeof *t->local_slots);
     size_t local = 0;
     size_t next_slot = count;
     for (size_t i = 0; i < count; i++) {
@@ -159,7 +160,7 @@ static void find_targets(Translator *t)
         jumps += count;
     }
     /* Beside each jump there may be a return address, and a fall into the code of its target. */
-    t->fixups = claim(t, (4 * jumps + method->handler_count + 1) * sizeof *t->fixups);
+    t->fixups = claim((4 * jumps + method->handler_count + 1) * sizeof *t->fixups);
 }
 
 static void start_block(Translator *t)
@@ -223,8 +224,8 @@ static void translate_body(Translator *t)
         reject(t, "No code");
     lay_out_frame(t, method->max_locals, method->max_stack);
     number_locals(t);
-    t->stack = claim(t, (method->max_stack + 1U) * sizeof *t->stack);
-    t->places = claim(t, (method->bytecode_length + 1) * sizeof *t->places);
+    t->stack = claim((method->max_stack + 1U) * sizeof *t->stack);
+    t->places = claim((method->bytecode_length + 1) * sizeof *t->places);
     find_targets(t);
     find_nested_loops(t);
 

@@ -61,7 +61,7 @@ typedef struct Translator {
 /* translate.c */
 _Noreturn void reject(Translator *t, const char *cause);
 /* Zeroed memory for the caller to own. */
-void *claim(Translator *t, size_t bytes);
+void *claim(size_t bytes);
 /* The result is valid until the next call. */
 Instruction *emit(Translator *t, Op op, uint16_t a, uint16_t b, uint16_t c);
 /* Ends with the stack settled. `jump` is where the last instruction keeps the distance, or NULL for

@@ -37,6 +37,7 @@ NATIVE(clone_object)
         return NO_VALUE;
     }
     memcpy(copy + 1, original + 1, bytes - sizeof *copy);
+    AO_nop_write(); /* As in with_length(). */
     if (class->has_finalizer)
         reference_register_finalizer(thread, copy);
     return slot_object(copy);

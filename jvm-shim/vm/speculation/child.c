@@ -87,9 +87,9 @@ HOOK Object *new_object(Child *runner, Class *class)
     return child_allocate(runner, class, class->instance_size);
 }
 
-HOOK Object *new_array(Child *runner, Class *class, int32_t length)
+HOOK Object *new_array(Child *runner, Class *class, int32_t length, unsigned kind)
 {
-    return child_allocate_array(runner, class, length);
+    return child_allocate_array(runner, class, length, kind);
 }
 
 static void *result_slot(void *frame)

@@ -33,12 +33,10 @@ static inline Object *child_allocate(Child *child, Class *class, size_t bytes)
     return object;
 }
 
-static inline Object *child_allocate_array(Child *child, Class *class, int32_t length)
+static inline Object *child_allocate_array(Child *child, Class *class, int32_t length,
+                                           unsigned kind)
 {
-    Object *const array = child_allocate(child, class, array_bytes(class, length));
-    if (array)
-        ((Array *)array)->length = length;
-    return array;
+    return with_length(child_allocate(child, class, array_bytes(class, length)), length, kind);
 }
 
 /* child.c */

@@ -31,7 +31,7 @@ bool child_fill_in_stack_trace(Child *child, Object *throwable)
     const Frame *const top =
         spmt_jvm_is_private(child->shim, &throwable->owner) ? gather_headers(child, headers) : NULL;
     Object *const array =
-        top ? child_allocate_array(child, backtrace_class(), backtrace_length(top, throwable))
+        top ? child_allocate_array(child, backtrace_class(), backtrace_length(top, throwable), 0)
             : NULL;
     if (array)
         backtrace_store(top, throwable, array);

@@ -54,9 +54,8 @@ static bool copy_array(Child *child, const Slot *arguments)
 
 static Object *clone_array(Child *child, Object *array)
 {
-    Object *const copy = child_allocate_array(child, array->class, array_length(array));
-    if (copy)
-        ((Array *)copy)->kind = ((Array *)array)->kind;
+    Object *const copy =
+        child_allocate_array(child, array->class, array_length(array), array_kind(array));
     return copy && spmt_jvm_copy(child->shim, &copy->owner, element_at(copy, 0), &array->owner,
                                  element_at(array, 0), (size_t)array_length(array),
                                  element_type(array->class))
@@ -94,7 +93,7 @@ static Object *new_array_of(Child *child, const Object *mirror, int32_t length)
     if (!mirror || length < 0 || mirror_class(mirror)->primitive == 'V')
         return NULL;
     Class *const class = resolve_array_of(NULL, mirror_class(mirror));
-    return class ? child_allocate_array(child, class, length) : NULL;
+    return class ? child_allocate_array(child, class, length, 0) : NULL;
 }
 
 /* The arguments are the sum so far, and either a byte or an array, a start and a count. */
