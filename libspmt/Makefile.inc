@@ -53,6 +53,8 @@ libspmt_la_SOURCES = \
     libspmt/prediction/predictor.c \
     libspmt/prediction/predictor.h \
     libspmt/prediction/replay.c \
+    libspmt/prediction/totals.c \
+    libspmt/prediction/totals.h \
     libspmt/queue.c \
     libspmt/queue.h \
     libspmt/quiet.c \

@@ -1,6 +1,7 @@
 /* The end of a child: the join, and then its commit or its abort. All on the parent's thread. */
 #include "libspmt/child.h"
 #include "libspmt/platform/clock.h"
+#include "libspmt/prediction/totals.h"
 #include "libspmt/runtime.h"
 
 /* The parent's time counts only where it is learned from or observed: the clock is not free. */
@@ -65,6 +66,7 @@ static void record(spmt_child *child, spmt_fate fate)
     count_child(&child->task.parent->counters, child, fate);
     if (child->task.runtime->observer)
         observe_end(child, fate);
+    totals_learn(child, fate);
     child->task.runtime->policy->learn(child, fate);
 }
 

@@ -5,12 +5,16 @@
 
 #include "libspmt/prediction/predictor.h"
 
+enum { SITE_TOTALS = 6 };
+
 typedef struct Site {
     _Alignas(64) volatile AO_t key;
 
     volatile AO_t strikes; /* Recent losses; each lengthens the back-off. */
 
     volatile AO_t doubtful_words; /* Those of the frame that hops have got wrong. */
+
+    volatile AO_t totals[SITE_TOTALS], last_contested; /* Addresses: see prediction/totals.h. */
 
     /* The eager policy's. */
     volatile AO_t calls_to_skip;
@@ -43,6 +47,12 @@ typedef struct Sites {
 
 /* Never fails: once the table is crowded, places share a site. */
 Site *site_at(Sites *sites, const void *key);
+
+/* For the queue: the more that a site has gained, the sooner its children run. */
+static inline unsigned site_priority(const Site *site)
+{
+    return 64 - (unsigned)__builtin_clzll(AO_load(&site->credit) | 1);
+}
 
 static inline Question site_question(Sites *sites, Site *site, uint64_t arguments)
 {

@@ -369,10 +369,11 @@ bool buffer_defer(Buffer *buffer, const void *address, size_t width)
     return true;
 }
 
-bool buffer_is_deferred(Buffer *buffer, const void *address, size_t width)
+bool buffer_awaits(Buffer *buffer, const void *address, size_t width)
 {
     const spmt_line *const line = find_line(buffer, address);
-    return line && !(mask_of(address, width) & ~line_deferred(buffer, line));
+    const uint64_t mask = mask_of(address, width);
+    return line && line_deferred(buffer, line) & mask && !(line->written & mask);
 }
 
 bool buffer_has_written(Buffer *buffer, const void *address, size_t width)

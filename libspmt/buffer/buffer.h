@@ -69,7 +69,8 @@ void buffer_discard(Buffer *buffer);
 
 /* Marks bytes as stored with a deferred value. False if the buffer is full. */
 bool buffer_defer(Buffer *buffer, const void *address, size_t width);
-bool buffer_is_deferred(Buffer *buffer, const void *address, size_t width);
+/* Whether any of the bytes is deferred, and none has been written since. */
+bool buffer_awaits(Buffer *buffer, const void *address, size_t width);
 bool buffer_has_written(Buffer *buffer, const void *address, size_t width);
 
 /* Lets an empty `heir` see what `buffer` wrote, and with `also_promised`, what it inherited or

@@ -65,11 +65,6 @@ static void learn_quiet_kinds(const spmt_child *child)
     AO_store(&site->joins_in_span, joins + 1);
 }
 
-unsigned site_priority(const Site *site)
-{
-    return 64 - (unsigned)__builtin_clzll((uint64_t)credit_of(site) | 1);
-}
-
 static int64_t hop_level(const Site *site, size_t point)
 {
     return AO_load(&site->loop_point) == point ? (int64_t)AO_load(&site->hop_level) : 0;

@@ -40,8 +40,6 @@ enum { LINES_WORTH_A_BET = 64 };
 /* The kinds of memory that its children should bet on. */
 uint64_t site_quiet_kinds(const Site *site);
 
-unsigned site_priority(const Site *site);
-
 /* How many calls a child at this fork point should leave to the parent. */
 unsigned site_hops(const Site *site, size_t point);
 

@@ -3,7 +3,6 @@
 
 #include "libspmt/child.h"
 #include "libspmt/platform/clock.h"
-#include "libspmt/policy/ledger.h"
 #include "libspmt/runtime.h"
 
 /* From about here on, two workers that relay do better than one that hops. */

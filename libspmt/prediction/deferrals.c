@@ -181,17 +181,6 @@ bool spmt_defer_operation(spmt_child *child, void *to, const spmt_operation *ope
     return to ? put_in(child, to, placeholder) : placeholder != 0;
 }
 
-bool spmt_defer_store(spmt_child *child, void *address, size_t width, const void *from)
-{
-    Deferrals *const deferrals = &child->deferrals;
-    const Placeholder placeholder = placeholder_in(child, from);
-    if (!placeholder || deferrals->cell_count == MOST_CELLS ||
-        !buffer_defer(child->buffer, address, width))
-        return false;
-    deferrals->cells[deferrals->cell_count++] = (Cell){address, (uint8_t)width, placeholder};
-    return true;
-}
-
 const Cell *deferrals_store_to(const Deferrals *deferrals, const void *address, size_t width)
 {
     for (size_t i = deferrals->cell_count; i-- > 0;) {
@@ -203,18 +192,64 @@ const Cell *deferrals_store_to(const Deferrals *deferrals, const void *address, 
     return NULL;
 }
 
+/* The latest store to any of these bytes, if it was to just them. */
+static Cell *cell_of(Deferrals *deferrals, const void *address, size_t width)
+{
+    const Cell *const cell = deferrals_store_to(deferrals, address, width);
+    const bool is_exact = cell && cell->address == address && cell->width == width;
+    return is_exact ? &deferrals->cells[cell - deferrals->cells] : NULL;
+}
+
+static bool put_in_cell(spmt_child *child, Cell cell)
+{
+    Deferrals *const deferrals = &child->deferrals;
+    Cell *const replaced = cell_of(deferrals, cell.address, cell.width);
+    if (!cell.placeholder || (!replaced && deferrals->cell_count == MOST_CELLS) ||
+        !buffer_defer(child->buffer, cell.address, cell.width))
+        return false;
+    *(replaced ? replaced : &deferrals->cells[deferrals->cell_count++]) = cell;
+    return true;
+}
+
+bool spmt_defer_store(spmt_child *child, void *address, size_t width, const void *from)
+{
+    return put_in_cell(child, (Cell){address, (uint8_t)width, placeholder_in(child, from), 0});
+}
+
+/* Whether their value is in a cell, or else will be in memory at the join. */
+static bool is_deferred_whole(spmt_child *child, const void *address, size_t width,
+                              const Cell *cell)
+{
+    return buffer_awaits(child->buffer, address, width) &&
+           (cell || !deferrals_store_to(&child->deferrals, address, width));
+}
+
 bool spmt_defer_load(spmt_child *child, void *to, const void *address, size_t width, bool is_signed)
 {
-    const Cell *const cell = deferrals_store_to(&child->deferrals, address, width);
-    if (!buffer_is_deferred(child->buffer, address, width) ||
-        (cell && (cell->address != address || cell->width != width)))
+    const Cell *const cell = cell_of(&child->deferrals, address, width);
+    if (!is_deferred_whole(child, address, width, cell))
         return false;
     const Step step = {.kind = cell ? STEP_RELOAD : STEP_FETCH,
                        .x_from = cell ? cell->placeholder : 0,
                        .x = (uintptr_t)address,
+                       .y = cell ? cell->addend : 0,
                        .width = (uint8_t)width,
                        .is_signed = is_signed};
     return put_in(child, to, add_step(&child->deferrals, step));
+}
+
+bool spmt_defer_add(spmt_child *child, void *address, size_t width, uint64_t addend)
+{
+    Cell *const cell = cell_of(&child->deferrals, address, width);
+    if (!is_deferred_whole(child, address, width, cell))
+        return false;
+    if (cell) {
+        cell->addend += addend;
+        return true;
+    }
+    const Step fetch = {.kind = STEP_FETCH, .x = (uintptr_t)address, .width = (uint8_t)width};
+    return put_in_cell(child,
+                       (Cell){address, (uint8_t)width, add_step(&child->deferrals, fetch), addend});
 }
 
 bool spmt_defer_load_through(spmt_child *child, void *to, const void *base, size_t offset,
@@ -258,7 +293,7 @@ void deferrals_inherit(spmt_child *heir, const spmt_child *child, size_t point)
     await_slots(heir, &child->deferrals, rank_of(&child->deferrals, point));
     for (size_t i = 0; i < child->deferrals.cell_count; i++) {
         const Cell *const cell = &child->deferrals.cells[i];
-        if (buffer_is_deferred(child->buffer, cell->address, cell->width))
+        if (buffer_awaits(child->buffer, cell->address, cell->width))
             buffer_defer(heir->buffer, cell->address, cell->width);
     }
 }

@@ -15,7 +15,7 @@ typedef enum StepKind {
     STEP_RESULT,    /* The result of the call that the child was forked at. */
     STEP_FETCH,     /* `width` bytes at the address `x`, as they are at the join. */
     STEP_FOLLOW,    /* The same at `x` + `y`, which the child must not have written. */
-    STEP_RELOAD,    /* The low `width` bytes of `x`, as a store and a load would give them. */
+    STEP_RELOAD,    /* The low `width` bytes of `x` + `y`, as a store and a load would give them. */
     STEP_OPERATION, /* The host's. */
 } StepKind;
 
@@ -36,16 +36,19 @@ typedef struct DeferredSlot {
 } DeferredSlot;
 
 /* A store of a deferred value to shared memory. Bytes that the buffer has as deferred and that are
- * in no cell were an ancestor's store, so memory will hold their value by the join. */
+ * in no cell were an ancestor's store or are a shared total, so memory will hold their value by the
+ * join. */
 typedef struct Cell {
     void *address;
     uint8_t width;
     Placeholder placeholder;
+    uint64_t addend; /* To its value. */
 } Cell;
 
 typedef struct Deferrals {
     volatile AO_t step_count;
     volatile AO_t is_storing; /* The commit is writing the cells. */
+    bool has_totals;          /* The host lets them be deferred. */
     size_t slot_count, cell_count;
     uint64_t arguments; /* Of the call that the child was forked at: their hash, or 0. */
     Foresight foresight;
@@ -58,6 +61,7 @@ static inline void deferrals_clear(Deferrals *deferrals)
 {
     AO_store(&deferrals->step_count, 0);
     deferrals->slot_count = deferrals->cell_count = 0;
+    deferrals->has_totals = false;
     deferrals->arguments = deferrals->foresight.count = 0;
 }
 

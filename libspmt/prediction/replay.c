@@ -36,7 +36,7 @@ static bool evaluate(const spmt_child *child, const Step *step, uint64_t result,
         *value = extend(step, spmt_peek((const void *)step->x, step->width));
         return true;
     case STEP_RELOAD:
-        *value = extend(step, value_of(&child->deferrals, step->x_from, 0));
+        *value = extend(step, value_of(&child->deferrals, step->x_from, 0) + step->y);
         return true;
     case STEP_FOLLOW:
         return follow(child, step, value);
@@ -95,7 +95,8 @@ void deferrals_commit(spmt_child *child)
     AO_store(&deferrals->is_storing, true);
     for (size_t i = 0; i < deferrals->cell_count; i++) {
         const Cell *const cell = &deferrals->cells[i];
-        spmt_poke(cell->address, cell->width, value_of(deferrals, cell->placeholder, 0));
+        spmt_poke(cell->address, cell->width,
+                  value_of(deferrals, cell->placeholder, 0) + cell->addend);
     }
     AO_store(&deferrals->is_storing, false);
 }

@@ -30,6 +30,7 @@ Factorials 120
 Villages 2
 Meshes 12
 Distances 40
+Subsets 16
 END
 
 jars=$(dirname "$XZ_JAR")

@@ -39,6 +39,35 @@ static bool operate(spmt_child *child, void *to, unsigned code, const void *a, c
     return spmt_defer_operation(child, to, &(spmt_operation){.code = code, .x = a, .y = b});
 }
 
+static spmt_stop count_in_x(spmt_child *child, Frame **top)
+{
+    uint64_t bits;
+    spmt_defer_totals(child);
+    if (spmt_buffer_load(spmt_child_buffer(child), &x, sizeof x, false, &bits)) {
+        store(child, &x, bits + 3000);
+        return SPMT_STOP_UNSAFE;
+    }
+    for (int i = 0; i < 3000; i++) {
+        ck_assert(spmt_defer_add(child, &x, sizeof x, 1));
+        if (i == 9)
+            ck_assert(spmt_defer_load(child, &(*top)->slots[1], &x, sizeof x, false));
+    }
+    return SPMT_STOP_UNSAFE;
+}
+
+START_TEST(total_that_conflicts_twice_running_is_added_to_at_the_join)
+{
+    for (int conflicts = 0; conflicts <= 2; conflicts++) {
+        x = UINT32_MAX - 100;
+        speculate(P, count_in_x);
+        x += 50;
+        ck_assert(leave(P, 0) == (conflicts == 2));
+    }
+    ck_assert_uint_eq(x, UINT64_C(2950) + UINT32_MAX);
+    ck_assert_uint_eq(P->top->slots[1], UINT32_MAX - 40);
+}
+END_TEST
+
 static spmt_stop predict_result(spmt_child *child, Frame **top)
 {
     (*top)->slots[0] = spmt_child_predict(child);
@@ -281,8 +310,9 @@ static spmt_stop count_until_refused(spmt_child *child, Frame **top)
     uint64_t *const slots = with_deferred_result(child, *top);
     while (operate(child, &slots[0], ADD, &slots[0], &(uint64_t){1}))
         slots[1]++;
-    while (spmt_defer_store(child, &x, 8, &slots[0]))
-        ;
+    static uint64_t others[4096];
+    for (uint64_t *to = &x, *next = others; spmt_defer_store(child, to, 8, &slots[0]);)
+        to = next++;
     do
         child_call(child, top, NULL);
     while (spmt_defer_move(child, (*top)->slots, &slots[0]));
@@ -302,9 +332,9 @@ Suite *test_suite(void)
 {
     return suite_of(
         "deferred", set_up, host_end,
-        TESTS(last_value_is_predicted, stride_is_predicted,
-              operations_are_replayed_with_the_true_result, operation_that_fails_aborts,
-              branch_is_guessed_once_learned_and_checked_at_the_join,
+        TESTS(total_that_conflicts_twice_running_is_added_to_at_the_join, last_value_is_predicted,
+              stride_is_predicted, operations_are_replayed_with_the_true_result,
+              operation_that_fails_aborts, branch_is_guessed_once_learned_and_checked_at_the_join,
               store_writes_its_width_and_a_load_extends_it, last_store_wins_deferred_or_not,
               read_under_a_deferred_store_is_still_validated,
               load_through_the_result_happens_at_the_join,

@@ -22,8 +22,8 @@ const char *speculation_help(void)
            "  --spmt-report=FILE   write an HTML page: the timeline, and sites by gain and loss\n"
            "  --spmt-plugin=LIB    take a predictor or a fork policy from a shared library\n"
            "  --spmt-without=NAME  switch a technique off: deferral, guesses, hops, quiet-calls,\n"
-           "                       private-objects, shared-validation, early-checks, back-off\n"
-           "                       or nested-loops\n";
+           "                       private-objects, shared-validation, early-checks, back-off,\n"
+           "                       shared-totals or nested-loops\n";
 }
 
 static const char *value_of(const char *argument, const char *option)
@@ -76,6 +76,7 @@ static const char *switch_off(const char *name)
         {"private-objects", SPMT_PRIVATE_OBJECTS},
         {"shared-validation", SPMT_SHARED_VALIDATION},
         {"early-checks", SPMT_EARLY_CHECKS},
+        {"shared-totals", SPMT_SHARED_TOTALS},
         {"back-off", SPMT_BACK_OFF},
     };
     for (size_t i = 0; i < sizeof techniques / sizeof *techniques; i++) {

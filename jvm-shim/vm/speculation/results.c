@@ -86,6 +86,7 @@ bool child_take_result(Child *child)
 {
     const Instruction *const pc = child->frame->pc;
     spmt_defer_doubtful_slots(child->shim->task, child->frame->slots);
+    spmt_defer_totals(child->shim->task);
     if (pc->op == OP_NESTED_LOOP)
         return child_take_loop_results(child);
     if (pc->call->has_result && !defer_or_predict(child, pc->call, &child->frame->slots[pc->a]))

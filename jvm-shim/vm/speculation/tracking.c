@@ -135,6 +135,14 @@ static char *address_of(const Operands *in, Op op)
     return ARRAY_ELEMENTS(char, in->b->l) + (size_t)in->c->i * spmt_jvm_width(type_of(op));
 }
 
+static void note_store(const Operands *in, Op op)
+{
+    const unsigned traits = access_of(op) >= ACCESS_LOAD ? array_kind(in->b->l) : in->pc->c;
+    if (traits & TRAIT_FINAL)
+        spmt_jvm_note_final_store(in->shim);
+    spmt_note_write(in->shim->context, traits_kind(traits));
+}
+
 static bool defer_store(const Operands *in, Op op)
 {
     char *const address = address_of(in, op);
@@ -142,10 +150,7 @@ static bool defer_store(const Operands *in, Op op)
     if (!address || (op == OP_STORE_REFERENCE &&
                      !defer_on_object(in, REQUIRE_CLASS, NULL, in->a, object->class->component)))
         return false;
-    const unsigned traits = access_of(op) == ACCESS_STORE ? array_kind(object) : in->pc->c;
-    if (traits & TRAIT_FINAL)
-        spmt_jvm_note_final_store(in->shim);
-    spmt_note_write(in->shim->context, traits_kind(traits));
+    note_store(in, op);
     return spmt_jvm_defer_store(in->shim, object ? &object->owner : NULL, address, type_of(op),
                                 in->a);
 }
@@ -271,11 +276,57 @@ bool track_after(Child *child, Frame *frame, const Instruction *pc, Op op)
     return true;
 }
 
+/* Whether the load is that of `x += y` on an int or a long, and neither value has another use. */
+static bool starts_update(const Operands *in, Op op)
+{
+    const Code *const code = method_code(in->frame->method);
+    const size_t number = (size_t)(in->pc - code->instructions);
+    if (number + 2 >= code->length || in->pc->a < code->first_operand)
+        return false;
+    const Instruction *const load = in->pc, *const add = load + 1, *const store = load + 2;
+    const Access access = access_of(op);
+    if (AO_short_load_acquire(&store->op) != op + 1 || add->a != load->a || add->b != load->a ||
+        store->a != load->a || code->bcis[number + 2] != code->bcis[number + 1] + 1)
+        return false;
+    return store->constant == load->constant &&
+           (access == ACCESS_GET_STATIC || (store->b == load->b && load->b != load->a)) &&
+           (access != ACCESS_LOAD || (store->c == load->c && load->c != load->a));
+}
+
+static bool find_addend(const Operands *in, spmt_jvm_type type, uint64_t *addend)
+{
+    const Instruction *const add = in->pc + 1;
+    const Op operation = (Op)operation_of((Op)add->op);
+    const bool is_long = type == SPMT_JVM_LONG;
+    if (!is_operation((Op)add->op) || (!is_long && type != SPMT_JVM_INT) ||
+        (operation != (is_long ? OP_LADD : OP_IADD) && operation != (is_long ? OP_LSUB : OP_ISUB)))
+        return false;
+    const Slot *const slot = add->op == operation ? &in->frame->slots[add->c] : NULL;
+    if (slot == in->a || is_deferred(in, slot))
+        return false;
+    const uint64_t amount = slot ? slot->bits : add->constant;
+    *addend = operation == OP_IADD || operation == OP_LADD ? amount : -amount;
+    return true;
+}
+
+static bool defer_update(const Operands *in, Op op)
+{
+    uint64_t addend;
+    if (!starts_update(in, op) || !find_addend(in, type_of(op), &addend) ||
+        !spmt_defer_add(in->shim->task, address_of(in, op), spmt_jvm_width(type_of(op)), addend))
+        return false;
+    note_store(in, op);
+    in->frame->pc += 3;
+    return true;
+}
+
 bool track_refused_load(Child *child)
 {
     const Operands in = operands_of(child);
     const Op op = (Op)in.pc->op;
-    return is_access(op) && !is_store(access_of(op)) &&
+    if (!is_access(op) || is_store(access_of(op)))
+        return false;
+    return defer_update(&in, op) ||
            next_if(&in, spmt_jvm_defer_load(in.shim, in.a, address_of(&in, op), type_of(op))) ==
                TRACKING_DEFERRED;
 }

@@ -18,6 +18,11 @@ SPMT_BEGIN_DECLS
  * one on, that it has failed to foresee when it ran ahead in a loop. */
 SPMT_API void spmt_defer_doubtful_slots(spmt_child *child, void *first_slot);
 
+/* Optional, and before running the child. Lets the runtime defer the counters and sums in shared
+ * memory over which this site's children keep conflicting; the buffer then refuses to load them.
+ * It knows them by address, so a collector may be shown an `interior` byte of a dead object. */
+SPMT_API void spmt_defer_totals(spmt_child *child);
+
 /* Call before running the child, or not at all. If it fails, spmt_child_predict() may still serve.
  */
 SPMT_API bool spmt_defer_result(spmt_child *child, void *slot);
@@ -70,10 +75,14 @@ SPMT_API bool spmt_guess_holds(spmt_child *child, const spmt_operation *test, co
 /* Stores a deferred slot's low bytes to shared memory. */
 SPMT_API bool spmt_defer_store(spmt_child *child, void *address, size_t width, const void *from);
 
-/* For a load that the buffer refused. False unless exactly these bytes were one deferred store. The
- * value is extended to 64 bits by its sign, or by zeros. */
+/* For a load that the buffer refused. False if the child has stored to these bytes other than by
+ * one deferred store of just them. The value is extended to 64 bits by its sign, or by zeros. */
 SPMT_API bool spmt_defer_load(spmt_child *child, void *to, const void *address, size_t width,
                               bool is_signed);
+
+/* In place of that load, an integer addition and a store of the sum. Any number of these on one
+ * address take the room of one. */
+SPMT_API bool spmt_defer_add(spmt_child *child, void *address, size_t width, uint64_t addend);
 
 /* Loads from `offset` bytes into the object that the deferred slot `base` refers to. The child is
  * aborted if that is NULL, or if it has written to those bytes itself. */

@@ -126,6 +126,7 @@ enum {
     SPMT_SHARED_VALIDATION = 1 << 5,
     SPMT_EARLY_CHECKS = 1 << 6,
     SPMT_BACK_OFF = 1 << 7, /* That of SPMT_AUTO. */
+    SPMT_SHARED_TOTALS = 1 << 8,
 };
 
 enum { SPMT_MOST_WORKERS = 1024, SPMT_MOST_BUFFER_LINES = 1 << 24 };
