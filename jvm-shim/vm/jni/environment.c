@@ -12,7 +12,6 @@
 #include "heap/string.h"
 #include "jdk/reflection.h"
 #include "jni/library.h"
-#include "jni/references.h"
 #include "threads/exception.h"
 #include "threads/monitor.h"
 

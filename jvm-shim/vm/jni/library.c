@@ -13,7 +13,7 @@
 #include "heap/heap.h"
 #include "heap/permanent.h"
 #include "heap/string.h"
-#include "jni/environment.h"
+#include "jni/references.h"
 #include "threads/call.h"
 #include "threads/exception.h"
 

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "exit.h"
-#include "jni/environment.h"
 
 enum { DELETE_SEARCH = 64 };
 
