@@ -28,7 +28,7 @@ struct spmt_parent {
 
     /* The auto policy's. */
     int64_t patience; /* How long workers wait between askings. */
-    uint64_t committed_progress;
+    Reading progress;
     Governor governor;
 };
 

@@ -20,32 +20,31 @@ static void attach(spmt_parent *parent)
     AO_store(&parent->ask_at, 0);
 }
 
-/* The lower the better. A parent that is seldom asked must not spend every turn on the same old
- * frames, or it would never find a younger one that pays, so there sites take turns. */
-static int64_t rank_of(const Task *task, const Site *site, int64_t now)
-{
-    if (task->is_unasked) /* Such a host keeps its own accounts. */
-        return 0;
-    if (!site_is_open(site, now))
-        return NEVER;
-    const bool is_exploring = task == &task->parent->task && task->parent->patience > 5 * TRIFLE;
-    return (is_exploring ? site_last_loss(site) : 0) + site_shortfall(site);
-}
-
-/* The oldest of the best. */
+/* A parent that is seldom asked must not spend every turn on the same old frames, or it would never
+ * find a younger one that pays. So it takes the oldest among those that have lost least. If that
+ * one yields little, it takes a younger one that does better, or now and then one that might. A
+ * host that polls unasked keeps its own accounts. */
 static bool choose_point(const Task *task, void *frame, int64_t now, ForkPoint *chosen)
 {
+    const bool is_choosy = task == &task->parent->task && !task->is_unasked;
+    const bool is_exploring = is_choosy && task->parent->patience > 5 * TRIFLE;
+    const bool is_curious = now / MICROSECOND % 4 == 0;
     const spmt_stack *child = spmt_stack_youngest(task->stack);
-    ForkPoint point = {.frame = frame};
-    int64_t best = NEVER;
+    ForkPoint point = {.frame = frame}, better = {0};
+    AO_t fewest = SIZE_MAX;
     for (unsigned n = 0; n < MOST_FRAMES_WALKED && fork_point_below(task, &point); n++) {
-        const int64_t rank = rank_of(task, site_at(task->runtime->sites, point.site), now);
-        if (fork_point_is_free(task, &point, &child) && rank <= best) {
-            *chosen = point;
-            best = rank;
-        }
+        const Site *const site = site_at(task->runtime->sites, point.site);
+        const AO_t losses = is_exploring ? AO_load(&site->strikes) / 2 : 0;
+        if (!fork_point_is_free(task, &point, &child) ||
+            !(task->is_unasked || site_is_open(site, now)) || losses > fewest)
+            continue;
+        fewest = losses;
+        const bool is_poor = site_yields_little(site);
+        *chosen = is_choosy && is_poor && better.frame ? better : point;
+        if (!is_poor && (site_is_proven(site) || (is_curious && AO_load(&site->strikes) < 2)))
+            better = point;
     }
-    return best != NEVER;
+    return fewest != SIZE_MAX;
 }
 
 static spmt_child *prepare_oldest(Task *task, void *frame, int64_t now)
@@ -94,9 +93,10 @@ static size_t review_children(spmt_parent *parent, int64_t now)
 
 static bool is_resting(spmt_parent *parent, int64_t now)
 {
-    const Reading reading = {now, parent->task.context->progress, parent->committed_progress};
+    parent->progress.time = now;
+    parent->progress.own = parent->task.context->progress;
     return runtime_uses(parent->task.runtime, SPMT_BACK_OFF) &&
-           !governor_allows_fork(&parent->governor, reading);
+           !governor_allows_fork(&parent->governor, parent->progress);
 }
 
 static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)

@@ -14,7 +14,8 @@ enum { MOST_DOUBLINGS = 6 };
 
 static Reading since(Reading start, Reading now)
 {
-    return (Reading){now.time - start.time, now.own - start.own, now.childrens - start.childrens};
+    return (Reading){now.time - start.time, now.own - start.own, now.childrens - start.childrens,
+                     now.lines - start.lines};
 }
 
 static double rate_of(Reading span)
@@ -22,11 +23,12 @@ static double rate_of(Reading span)
     return (double)(span.own + span.childrens) / (double)(span.time + 1);
 }
 
-/* Children that did next to nothing are the ledger's business, and those that did much have paid.
- */
+/* Children that did next to nothing are the ledger's business. Those that did much, or that moved
+ * few lines, have paid. */
 static bool is_doubtful(Reading spell)
 {
-    return spell.childrens > spell.own / 16 && spell.childrens < spell.own * 2 / 3;
+    return spell.childrens > spell.own / 16 && spell.childrens < spell.own / 2 &&
+           (int64_t)spell.lines > spell.time / MICROSECOND;
 }
 
 static void end_rest(Governor *governor, Reading now)

@@ -1,7 +1,8 @@
 /* The ledger only estimates a gain. It cannot see that a parent runs slower once its children have
  * drawn its data to another core, which can cost more than they do. So where children do little of
- * the work, the parent now and then runs alone, and compares its progress. If alone is faster, it
- * rests from forking for ever longer. All of this is for the parent's thread. */
+ * the work and touch much memory, the parent now and then runs alone, and compares its progress. If
+ * alone is faster, it rests from forking for ever longer. All of this is for the parent's thread.
+ */
 #ifndef LIBSPMT_POLICY_GOVERNOR_H
 #define LIBSPMT_POLICY_GOVERNOR_H
 
@@ -12,6 +13,7 @@
 typedef struct Reading {
     int64_t time;
     uint64_t own, childrens; /* Progress, as the host counts it; that of committed children. */
+    uint64_t lines;          /* In their buffers. */
 } Reading;
 
 /* Zeroed to start. */

@@ -20,6 +20,9 @@
 /* What a child spends on a line that is new to its buffer. */
 #define LINE_COST INT64_C(20)
 
+/* And on recording an operation, which gains nothing: the parent must still carry it out. */
+#define STEP_COST INT64_C(100)
+
 enum {
     MOST_DOUBLINGS = 7,
     GOOD_YIELD = 35, /* Percent of the time spent; the most that can be is 62. */
@@ -146,12 +149,10 @@ static void learn_yield(Site *site, int64_t net, int64_t time)
     AO_store(&site->spent, (AO_t)((int64_t)AO_load(&site->spent) / (1 + is_full) + time));
 }
 
-int64_t site_shortfall(const Site *site)
+bool site_yields_little(const Site *site)
 {
     const int64_t spent = (int64_t)AO_load(&site->spent);
-    return spent < YIELD_SPAN / 8
-               ? 0
-               : greater(GOOD_YIELD - 100 * (int64_t)AO_load(&site->earned) / spent, 0);
+    return spent > YIELD_SPAN / 8 && 100 * (int64_t)AO_load(&site->earned) < GOOD_YIELD * spent;
 }
 
 /* The same across all sites, since a large program may have thousands of hopeless ones. */
@@ -166,7 +167,15 @@ static int64_t gain_of(const spmt_child *child)
 {
     const bool was_halted =
         child->stop >= SPMT_STOP_UNKNOWN_VALUE && child->stop <= SPMT_STOP_EXCEPTION;
-    return was_halted && child_time(child) < TRIFLE ? 0 : child_time(child) * 5 / 8;
+    const int64_t working =
+        child_time(child) - (int64_t)AO_load(&child->deferrals.step_count) * STEP_COST;
+    return was_halted && working < TRIFLE ? 0 : greater(working, 0) * 5 / 8;
+}
+
+static void add_progress(Reading *progress, const spmt_child *child)
+{
+    progress->childrens += child->context.progress + (uint64_t)(CHILD_FUEL - child->context.fuel);
+    progress->lines += buffer_count(child->buffer);
 }
 
 void ledger_settle(spmt_child *child, spmt_fate fate)
@@ -190,8 +199,7 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
         learn_quiet_kinds(child);
     adjust_hops(child, fate, fixed_cost);
     if (fate == SPMT_COMMITTED)
-        parent->committed_progress +=
-            child->context.progress + (uint64_t)(CHILD_FUEL - child->context.fuel);
+        add_progress(&parent->progress, child);
     if (fate == SPMT_COMMITTED && parent->task.runtime->workers.count > 1)
         relay_learn(child);
     if (!runtime_uses(child->task.runtime, SPMT_BACK_OFF))

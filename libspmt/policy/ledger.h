@@ -14,12 +14,6 @@ static inline bool site_is_open(const Site *site, int64_t now)
     return (int64_t)AO_load(&site->retry_at) <= now;
 }
 
-/* Roughly when it last lost, or 0 if it has not been losing. */
-static inline int64_t site_last_loss(const Site *site)
-{
-    return AO_load(&site->strikes) > 1 ? (int64_t)AO_load(&site->retry_at) : 0;
-}
-
 /* A site that has lost a long child is on trial: its children run for no longer than this, until
  * one commits. That leaves the worker to the frames above. */
 #define TRIAL (500 * MICROSECOND)
@@ -29,8 +23,8 @@ static inline bool site_is_on_trial(const Site *site)
     return AO_load(&site->is_on_trial);
 }
 
-/* By how many percent its children's recent yield falls short of a good one. 0 until known. */
-int64_t site_shortfall(const Site *site);
+/* Whether much of its children's recent time has been in vain. */
+bool site_yields_little(const Site *site);
 
 /* Whether it has been paying of late. */
 bool site_is_proven(const Site *site);

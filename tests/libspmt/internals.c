@@ -231,6 +231,7 @@ static int percent_forking(uint64_t own, uint64_t childrens)
         const bool is_forking = governor_allows_fork(&governor, now);
         forking += is_forking;
         now.time += 100 * MICROSECOND;
+        now.lines += is_forking ? 500 : 0;
         now.own += is_forking ? own : 100;
         now.childrens += is_forking ? childrens : 0;
     }
