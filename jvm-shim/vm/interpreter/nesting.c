@@ -9,8 +9,28 @@ static uint32_t frame_slots(const Translator *t)
     return t->first_operand + t->most_depth + 1;
 }
 
+static uint64_t all_slots(const Translator *t)
+{
+    return UINT64_MAX >> (LOOP_MOST_SLOTS - frame_slots(t));
+}
+
+/* An inner loop may jump straight back to an outer one's start, and so end after the last jump
+ * that does. The outer loop must still hold it whole, to know all the slots that it may use. */
+static void enclose_inner_loops(const Translator *t)
+{
+    for (uint32_t start = t->method->bytecode_length; start-- > 0;) {
+        Place *const outer = &t->places[start];
+        for (uint32_t bci = start + 1; bci < outer->loop_end;) {
+            bci = t->places[bci].loop_end ? t->places[bci].loop_end : bci + 1;
+            if (bci > outer->loop_end)
+                outer->loop_end = bci;
+        }
+    }
+}
+
 void find_nested_loops(Translator *t)
 {
+    enclose_inner_loops(t);
     uint32_t furthest = 0;
     for (uint32_t bci = 0; bci < t->method->bytecode_length; bci++) {
         Place *const place = &t->places[bci];
@@ -38,7 +58,7 @@ static Effect effect_at(const Translator *t, uint32_t bci)
     case JVM_OPC_iinc:
         return (Effect){slot, slot};
     case JVM_OPC_ret: /* It may go anywhere. */
-        return (Effect){UINT64_MAX, 0};
+        return (Effect){all_slots(t), 0};
     default:
         return (Effect){0, 0};
     }
@@ -100,8 +120,7 @@ static bool describe(const Translator *t, Loop *loop)
         const Effect effect = effect_at(t, bci);
         all = (Effect){all.read | effect.read, all.written | effect.written};
     }
-    const uint64_t operands =
-        UINT64_MAX >> (LOOP_MOST_SLOTS - frame_slots(t)) >> t->first_operand << t->first_operand;
+    const uint64_t operands = all_slots(t) >> t->first_operand << t->first_operand;
     loop->inputs = t->places[loop->start].needed & (all.read | all.written);
     if (t->method->access & ACC_SYNCHRONIZED)
         loop->inputs |= UINT64_C(1) << t->lock;

@@ -58,6 +58,21 @@ public class Loops {
         return hash;
     }
 
+    /** The innermost loop jumps straight to the middle one's start, and so ends after it. */
+    static long overlapping(int round) {
+        long sum = 0;
+        int j, k;
+        for (int i = 0; i < 20; i++) {
+            j = 0;
+            while (j++ < 4) {
+                k = 0;
+                while (k++ < round)
+                    sum += k ^ i;
+            }
+        }
+        return sum;
+    }
+
     static synchronized long locked(int wanted) {
         long hash = 0;
         for (int[] row : grid) {
@@ -164,7 +179,8 @@ public class Loops {
         for (int round = 0; round < 40; round++) {
             int wanted = grid[round + 10][round];
             System.out.println(results() + " " + exits(wanted) + " " + locked(wanted) + " "
-                + exceptions() + " " + onOperands() + " " + callsAndLambdas());
+                + exceptions() + " " + onOperands() + " " + callsAndLambdas() + " "
+                + overlapping(round));
         }
         System.out.println(Thread.holdsLock(Loops.class));
     }
