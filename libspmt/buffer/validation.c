@@ -2,6 +2,18 @@
 #include "libspmt/buffer/buffer.h"
 #include "libspmt/platform/compare.h"
 
+/* A line was last in its worker's cache, and the memory that it stands for may be anywhere. */
+static inline void look_ahead(const spmt_line *line, size_t lines_left)
+{
+    enum { FAR = 4 * PREFETCH_DISTANCE };
+    if (lines_left > FAR) {
+        __builtin_prefetch(line + FAR);
+        __builtin_prefetch(line[FAR].data + 3);
+    }
+    if (lines_left > PREFETCH_DISTANCE)
+        __builtin_prefetch((const void *)line[PREFETCH_DISTANCE].address);
+}
+
 static inline bool compare_lines(const Buffer *buffer, size_t first, size_t end,
                                  bool skip_inherited)
 {
@@ -9,8 +21,7 @@ static inline bool compare_lines(const Buffer *buffer, size_t first, size_t end,
         end = buffer_count(buffer);
     for (size_t number = first ? first : 1; number < end; number++) {
         const spmt_line *const line = buffer_line(buffer, number);
-        if (number + PREFETCH_DISTANCE < end)
-            __builtin_prefetch((const void *)line[PREFETCH_DISTANCE].address);
+        look_ahead(line, end - number);
 
         const void *const memory = (const void *)line->address;
         const uint64_t counted = skip_inherited ? ~line->promised : UINT64_MAX;
@@ -56,6 +67,7 @@ static bool inspect_stores(void *argument)
     uintptr_t last_page = UINTPTR_MAX;
     for (size_t number = 1; number < buffer_count(buffer); number++) {
         const spmt_line *const line = buffer_line(buffer, number);
+        look_ahead(line, buffer_count(buffer) - number);
         const uint64_t stored = line->written | line_deferred(buffer, line);
         if (stored && line->address / SMALLEST_PAGE != last_page) {
             last_page = line->address / SMALLEST_PAGE;
@@ -107,11 +119,20 @@ bool buffer_is_valid(const Buffer *buffer)
     return buffer_part_is_valid(buffer, 0, SIZE_MAX);
 }
 
+static void copy_whole(const spmt_line *line)
+{
+#pragma GCC unroll 8
+    for (size_t word = 0; word < SPMT_LINE_BYTES / sizeof *line->data; word++)
+        spmt_poke((uint64_t *)line->address + word, sizeof *line->data, line->data[word]);
+}
+
 void buffer_commit(const Buffer *buffer)
 {
     for (size_t number = 1; number < buffer_count(buffer); number++) {
         const spmt_line *const line = buffer_line(buffer, number);
-        if (line->written)
+        if (line->written == UINT64_MAX)
+            copy_whole(line);
+        else if (line->written)
             copy_masked((void *)line->address, line->data, line->written);
     }
 }

@@ -13,6 +13,10 @@ native_DATA = libspmt/native/no-twins/spmt-native.specs
 STAGED_TARGETS += install-nativeDATA
 
 libspmt_native_la_SOURCES = \
+    libspmt/native/accounts.c \
+    libspmt/native/accounts.h \
+    libspmt/native/allocation.c \
+    libspmt/native/allocation.h \
     libspmt/native/barriers.c \
     libspmt/native/barriers.h \
     libspmt/native/child.c \
@@ -26,6 +30,7 @@ libspmt_native_la_SOURCES = \
     libspmt/native/fiber.c \
     libspmt/native/fiber.h \
     libspmt/native/grain.h \
+    libspmt/native/itm.h \
     libspmt/native/journal.c \
     libspmt/native/journal.h \
     libspmt/native/machine.h \
@@ -37,14 +42,20 @@ libspmt_native_la_SOURCES = \
     libspmt/native/parent.h \
     libspmt/native/process.c \
     libspmt/native/process.h \
+    libspmt/native/runner.c \
     libspmt/native/runner.h \
     libspmt/native/settings.c \
     libspmt/native/settings.h \
+    libspmt/native/sums.c \
     libspmt/native/switch.S \
+    libspmt/native/threads.c \
+    libspmt/native/threads.h \
     libspmt/native/twins.c \
     libspmt/native/twins.h \
     libspmt/native/view.c \
-    libspmt/native/view.h
+    libspmt/native/view.h \
+    libspmt/native/worker.c \
+    libspmt/native/worker.h
 # Shared only, since it stands in front of the C library's sigaction(). Bound at once, since a child
 # may be killed at any instruction.
 libspmt_native_la_CFLAGS = $(SOURCE_CFLAGS) -fno-plt -fno-semantic-interposition -fasynchronous-unwind-tables

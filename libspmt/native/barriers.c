@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "libspmt/native/child.h"
+#include "libspmt/native/parent.h"
 #include "libspmt/native/process.h"
 
 #define INLINE static inline __attribute__((always_inline))
@@ -41,6 +42,16 @@ INLINE bool needs_no_log(const Runner *runner, const void *address, size_t bytes
         return true;
     }
     return range_holds(runner->direct, address, bytes);
+}
+
+static void distrust_read_only(void)
+{
+    Parent *const parent = (Parent *)current_runner();
+    Conditions *const conditions = &parent->runner.conditions;
+    memset(conditions->read_only, 0, sizeof conditions->read_only);
+    conditions->promises_made++;
+    parent->distrusts_read_only = true;
+    process_note("a body stored to a range given to spmt_read_only: results may be wrong");
 }
 
 /* A child on stale data may store anywhere, so only the parent can tell that a promise is broken.

@@ -7,17 +7,17 @@
 #include "libspmt/native/fiber.h"
 #include "libspmt/native/runner.h"
 
+enum { FUEL = 128 };
+
 typedef struct Worker {
     Runner runner;
     Fiber *fiber;
     size_t floor; /* The height of the frame that the child was forked in. */
-    int64_t started_at;
+    int64_t started_at, looked_at;
     long barriers, next_review;
     bool may_read_ahead;
     pthread_t thread;
     void *signal_stack;
-    volatile AO_t is_in_library; /* It may hold a lock, so it must not be killed. */
-    volatile AO_t is_hopeless;
     volatile AO_t patience_ends; /* That of its parent, once it is waiting. */
 } Worker;
 
@@ -27,11 +27,12 @@ static inline Worker *as_worker(Runner *runner)
     return runner->child ? (Worker *)runner : NULL;
 }
 
-/* The host's hooks. */
-void *start_worker(void *context);
-void end_worker(void *worker, void *context);
-spmt_stop run_child(spmt_child *child, void **frame, void *state, void *context);
-void interrupt_child(void *state, bool is_hopeless, void *context);
+/* Its fiber's function. */
+void child_go_on(void);
+
+/* Roughly how long its barriers have taken, and whether they spoil work that took `time`. */
+int64_t child_barrier_time(const Worker *worker);
+bool child_is_a_burden(const Worker *worker, int64_t time);
 
 /* Stops a child, and returns only if it is committed, on its parent. A parent just goes on. */
 void become_parent(spmt_stop cause);

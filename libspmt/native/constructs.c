@@ -4,7 +4,7 @@
 #include "libspmt/native/child.h"
 #include "libspmt/native/grain.h"
 #include "libspmt/native/parent.h"
-#include "libspmt/native/process.h"
+#include "libspmt/native/threads.h"
 
 /* Where the program called the library from. */
 typedef struct Call {
@@ -59,25 +59,16 @@ static inline Frame *push(Parent *parent, Call call, Kind kind, spmt_function *b
     return frame;
 }
 
-static inline bool should_poll(const Parent *parent)
-{
-    return parent->should_offer || spmt_poll_is_due(&parent->context, true);
-}
-
-/* An idle worker's asking is what has a loop that was a trifle timed again, once there is one. */
-static inline bool should_time_again(Parent *parent)
-{
-    enum { TRIFLES_PER_LOOK = 32 };
-    return parent->attachment ? should_poll(parent) : ++parent->trifles % TRIFLES_PER_LOOK == 0;
-}
-
+/* A loop that was a trifle is timed again now and then. */
 static inline Frame *push_loop(Parent *parent, Call call, Kind kind, spmt_function *body, void *env,
                                long from, long to)
 {
+    enum { TRIFLES_PER_LOOK = 32 };
     if (from >= to || parent->is_alone)
         return NULL;
     const unsigned long count = (unsigned long)to - (unsigned long)from;
-    if (count < pace_of(&parent->paces, body)->trifle && !should_time_again(parent))
+    Pace *const pace = pace_of(&parent->paces, body);
+    if (count < pace->trifle && ++pace->trifles % TRIFLES_PER_LOOK)
         return NULL;
     return push(parent, call, kind, body, env, from, to);
 }
@@ -188,7 +179,7 @@ void spmt_run_sequence(void (*first)(void *), void *a, void (*then)(void *), voi
         then(b);
         return;
     }
-    if (should_poll(parent) || !parent->attachment)
+    if (parent->should_offer || spmt_poll_is_due(&parent->context, true) || !parent->attachment)
         parent_poll(parent, false);
     grain_set_gate(runner);
     first(a);

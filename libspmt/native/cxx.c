@@ -1,7 +1,8 @@
 /* What the twins of C++ functions call. The parent allocates, throws and catches, since a program
  * may replace `new`, and exceptions are the thread's. A `delete` waits for the commit. */
-#include "libspmt/native/barriers.h"
+#include "libspmt/native/allocation.h"
 #include "libspmt/native/child.h"
+#include "libspmt/native/itm.h"
 
 /* Weak, so that a C program needs no C++ library. */
 #define CXX(name) __asm__(name) __attribute__((weak, visibility("default")))

@@ -6,8 +6,8 @@
 #include <signal.h>
 #include <stdlib.h>
 
-#include "libspmt/native/child.h"
 #include "libspmt/native/machine.h"
+#include "libspmt/native/runner.h"
 
 /* The C library's sigaction(), under the name that this file does not replace. */
 int __sigaction(int number, const struct sigaction *action, struct sigaction *before);
@@ -72,7 +72,7 @@ static void leave_guard(void)
 static void handle(int number, siginfo_t *info, void *context)
 {
     if (is_worker && number == INTERRUPT && info->si_code == SI_TKILL) {
-        const Worker *const worker = (Worker *)current_runner();
+        const Runner *const worker = current_runner();
         if (innermost && AO_load(&worker->is_hopeless) && !AO_load(&worker->is_in_library))
             divert(context, leave_guard, innermost->stack);
     } else if (innermost && info->si_code > 0) {

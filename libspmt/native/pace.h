@@ -3,8 +3,24 @@
 #ifndef NATIVE_PACE_H
 #define NATIVE_PACE_H
 
-#include "libspmt/native/fiber.h"
 #include "libspmt/native/runner.h"
+
+#define MICROSECOND INT64_C(1000)
+#define FIRST_TARGET (100 * MICROSECOND)
+#define USUAL_TARGET (1000 * MICROSECOND)
+
+/* In picoseconds: iterations that never repay a child, that seldom do, and that never repay a
+ * journal. */
+#define SHORTEST_ITERATION INT64_C(2000)
+#define SHORT_ITERATION INT64_C(30000)
+#define SHORTEST_JOURNALED INT64_C(64000)
+
+enum { BEST_YIELD = 850, FIRST_JOURNAL_YIELD = 650 };
+
+static inline int64_t clamp(int64_t value, int64_t least, int64_t most)
+{
+    return value < least ? least : value > most ? most : value;
+}
 
 /* What came of the child that ran beside a slice. Times are in nanoseconds. */
 typedef struct Round {
@@ -26,6 +42,7 @@ typedef struct Way {
 typedef struct Pace {
     spmt_function *body;
     unsigned long trifle;  /* Fewer iterations are not worth a fork, or a look at the clock. */
+    unsigned trifles;      /* How many of those it has run. */
     int64_t picoseconds;   /* For an iteration, or 0 if unknown. */
     unsigned long longest; /* Slice so far, since one overran. */
     bool is_journaled;
@@ -65,9 +82,5 @@ bool pace_cut_short(Frame *frame);
 
 /* Learns from a timed slice that has been run. */
 void pace_time(Pace *pace, const Frame *frame, int64_t now);
-
-/* Learns from a join. If that has committed a journal, the next function completes the lesson. */
-void pace_settle(Pace *pace, const Round *round, int64_t now);
-void pace_settle_replay(Pace *pace, long iterations, long redone, int64_t time, int64_t now);
 
 #endif

@@ -2,12 +2,19 @@
 #include "libspmt/native/parent.h"
 
 #include <errno.h>
+#include <pthread.h>
 #include <spmt/simulation.h>
 #include <string.h>
+#include <sys/resource.h>
 
+#include "libspmt/native/accounts.h"
+#include "libspmt/native/fiber.h"
 #include "libspmt/native/machine.h"
 #include "libspmt/native/process.h"
 #include "libspmt/native/twins.h"
+
+#define SMALLEST_FIBER ((size_t)8 << 20)
+#define LARGEST_FIBER ((size_t)4 << 30)
 
 void *caller(void *frame, const void **site, void *context)
 {
@@ -42,6 +49,8 @@ void settle(void *effects, spmt_fate fate, void *context)
         effects_add_terms(&fiber->effects);
         return;
     }
+    if (fate == SPMT_MISSPECULATED && fiber->stop != SPMT_STOP_DOOMED)
+        parent_note_conflict(parent);
     if (fate != SPMT_ORPHANED) {
         parent->round.fate = fate;
         parent->round.has_not_run = false;
@@ -58,22 +67,65 @@ static void publish_float_mode(Parent *parent)
         parent->runner.conditions.float_mode = mode;
 }
 
+static void find_machine_stack(Parent *parent)
+{
+    pthread_attr_t attributes;
+    void *start = NULL;
+    struct rlimit limit = {0};
+    size_t bytes = getrlimit(RLIMIT_STACK, &limit) == 0 ? limit.rlim_cur : 0;
+    if (pthread_getattr_np(pthread_self(), &attributes) == 0) {
+        pthread_attr_getstack(&attributes, &start, &bytes);
+        pthread_attr_destroy(&attributes);
+        parent->machine_stack = (Range){(uintptr_t)start, bytes};
+    }
+    bytes = bytes < SMALLEST_FIBER ? SMALLEST_FIBER : bytes > LARGEST_FIBER ? LARGEST_FIBER : bytes;
+    parent->machine_stack_bytes = (bytes + SMALLEST_FIBER - 1) / SMALLEST_FIBER * SMALLEST_FIBER;
+}
+
+/* If it gives false, the parent is alone from then on. */
+static bool attach(Parent *parent)
+{
+    if (parent->is_alone)
+        return false;
+    const int error = errno;
+    find_machine_stack(parent);
+    parent->attachment = process_attach(&parent->context, parent);
+    parent->is_running = parent->should_offer = parent->attachment != NULL;
+    parent->is_alone = !parent->attachment;
+    errno = error;
+    return parent->attachment;
+}
+
+/* To answer a worker is to wake it, so one that could be given nothing is left asleep. */
+static bool may_have_open_frame(const Parent *parent, const Frame *top)
+{
+    enum { FRAMES_SEARCHED = 8 };
+    const Frame *const bottom = frame_at(&parent->runner, 0);
+    for (int i = 0; i <= top - bottom; i++) {
+        if (i == FRAMES_SEARCHED || top[-i].is_open)
+            return true;
+    }
+    return false;
+}
+
 void parent_poll(Parent *parent, bool is_long)
 {
     const Frame *const top = (Frame *)(void *)parent->context.frames.top - 1;
-    if (!parent->attachment && !(top->is_open && process_attach(parent))) {
+    if (!parent->attachment && !(top->is_open && attach(parent))) {
         return;
     }
     const int error = errno;
     if (!parent->is_running)
         spmt_unblock(parent->attachment);
     parent->is_running = true;
-    publish_float_mode(parent);
-    if (parent->should_offer || (is_long && !parent->context.frames.watermark))
-        spmt_poll_unasked(parent->attachment, parent->context.frames.top);
-    else if (spmt_poll_is_due(&parent->context, true))
-        spmt_poll(parent->attachment, parent->context.frames.top, true);
-    parent->should_offer = false;
+    if (may_have_open_frame(parent, top)) {
+        publish_float_mode(parent);
+        if (parent->should_offer || (is_long && !parent->context.frames.watermark))
+            spmt_poll_unasked(parent->attachment, parent->context.frames.top);
+        else if (spmt_poll_is_due(&parent->context, true))
+            spmt_poll(parent->attachment, parent->context.frames.top, true);
+        parent->should_offer = false;
+    }
     errno = error;
 }
 
@@ -133,7 +185,7 @@ static void join(Parent *parent, Frame *frame, int64_t now)
     if (began) {
         const int64_t after = spmt_now();
         round->join_time = after - now;
-        pace_settle(pace_of(&parent->paces, frame->body), round, after);
+        accounts_settle(pace_of(&parent->paces, frame->body), round, after);
     }
     errno = error;
 }
@@ -205,8 +257,8 @@ static bool goes_on_with_replay(Parent *parent, Frame *frame)
             return true;
     }
     const int64_t now = spmt_now();
-    pace_settle_replay(pace_of(&parent->paces, frame->body), frame->cursor - journal->first,
-                       journal->redone, now - frame->fiber->replayed_at, now);
+    accounts_settle_replay(pace_of(&parent->paces, frame->body), frame->cursor - journal->first,
+                           journal->redone, now - frame->fiber->replayed_at, now);
     frame->length += (unsigned long)(journal->end - frame->cursor);
     frame->began = frame->began ? now : 0;
     put_fiber(parent, frame);

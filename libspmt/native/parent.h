@@ -14,9 +14,9 @@ typedef struct Parent {
     bool is_running;         /* As far as the runtime knows: it is inside a loop that has polled. */
     bool should_offer;       /* A worker has just been freed, and may not have asked yet. */
     bool distrusts_read_only;
-    unsigned trifles;     /* Loops that were too short to time. */
-    volatile AO_t doubts; /* Children yet to end before one may read ahead again. */
-    Round round;          /* Of the join under way. */
+    volatile AO_t doubts;                /* Children yet to end before one may read ahead again. */
+    volatile AO_t conflicts, calm_since; /* How many have been found, and when the last was. */
+    Round round;                         /* Of the join under way. */
     Range machine_stack;
     size_t machine_stack_bytes; /* What a fiber needs in order to stand in for that. */
     _Alignas(64) Paces paces;
@@ -35,6 +35,13 @@ bool parent_advance(Parent *parent, Frame *frame);
 
 /* Lets the runtime fork, with `is_long` even if no worker has asked. */
 void parent_poll(Parent *parent, bool is_long);
+
+/* Safe from its workers too. */
+static inline void parent_note_conflict(Parent *parent)
+{
+    AO_fetch_and_add1(&parent->conflicts);
+    AO_store(&parent->calm_since, (AO_t)spmt_now());
+}
 
 static inline void parent_pop(Parent *parent, Frame *frame)
 {

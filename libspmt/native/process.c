@@ -1,39 +1,32 @@
-/* Starts the runtime when a thread first wants a child, and follows the process through fork() and
- * exit. */
+/* Starts the runtime when a thread first wants a child, and writes the files when it ends. */
 #include "libspmt/native/process.h"
 
-#include <errno.h>
+#include <pthread.h>
 #include <spmt/statistics.h>
-#include <string.h>
-#include <sys/mman.h>
 
-#include "libspmt/native/child.h"
 #include "libspmt/native/faults.h"
-#include "libspmt/native/names.h"
-#include "libspmt/native/parent.h"
+#include "libspmt/native/fiber.h"
 #include "libspmt/native/settings.h"
 #include "libspmt/native/twins.h"
 
-#define NO_MEMORY "sequential: out of memory"
-#define FRAME_BYTES ((size_t)16 << 20)
-#define SMALLEST_FIBER ((size_t)8 << 20)
-#define LARGEST_FIBER ((size_t)4 << 30)
-
-_Thread_local Runner *volatile this_runner __attribute__((tls_model("initial-exec")));
-
 static struct {
     pthread_mutex_t lock;
-    pthread_key_t key; /* For its destructor. */
-    unsigned users;    /* The threads that have a value for it. */
-    bool has_settings, has_started, is_a_fork;
-    const char *hindrance; /* Why it runs sequentially, if it must. */
+    bool is_set_up, is_a_fork;
+    bool is_sequential; /* For good: the note says why. */
+    volatile AO_t note;
     spmt_config config;
     spmt_runtime *runtime;
 } process = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
-/* Shared by the threads that never speculate. Nothing writes to it. */
-static Parent alone = {.runner = {.direct.bytes = SIZE_MAX, .context = &alone.context},
-                       .is_alone = true};
+void process_lock(void)
+{
+    pthread_mutex_lock(&process.lock);
+}
+
+void process_unlock(void)
+{
+    pthread_mutex_unlock(&process.lock);
+}
 
 spmt_policy process_policy(void)
 {
@@ -42,207 +35,100 @@ spmt_policy process_policy(void)
 
 void process_note(const char *text)
 {
-    spmt_set_note(process.runtime, text);
+    if (AO_load(&process.note) != (AO_t)text)
+        AO_store(&process.note, (AO_t)text);
 }
 
-void distrust_read_only(void)
+static void run_sequentially(const char *reason)
 {
-    Parent *const parent = (Parent *)current_runner();
-    Conditions *const conditions = &parent->runner.conditions;
-    memset(conditions->read_only, 0, sizeof conditions->read_only);
-    conditions->promises_made++;
-    parent->distrusts_read_only = true;
-    process_note("a body stored to a range given to spmt_read_only: results may be wrong");
+    process.is_sequential = true;
+    process_note(reason);
 }
 
-static void read_settings(void)
+static void read_settings(const spmt_host *host)
 {
-    process.has_settings = true;
-    process.config.host = (spmt_host){.caller = caller,
-                                      .run = run_child,
-                                      .start_worker = start_worker,
-                                      .end_worker = end_worker,
-                                      .name_site = name_site,
-                                      .name_address = name_address,
-                                      .guard = guard,
-                                      .interrupt = interrupt_child,
-                                      .settle = settle};
-    process.hindrance = settings_read(&process.config);
-    if (!process.hindrance && !twins_exist())
-        process.hindrance =
-            "sequential: there are no twins; mark the bodies SPMT_SPECULATIVE, and compile with "
-            "the "
-            "GCC that built spmt-native and the flags from pkg-config, without -flto or -fsanitize";
+    process.is_set_up = true;
+    process.config.host = *host;
+    const char *const hindrance = settings_read(&process.config);
+    if (hindrance)
+        run_sequentially(hindrance);
+    else if (!twins_exist())
+        run_sequentially("sequential: there are no twins; mark the bodies SPMT_SPECULATIVE, and "
+                         "compile with the GCC that built spmt-native and the flags from "
+                         "pkg-config, without -flto or -fsanitize");
 }
 
-static void start(void)
+bool process_set_up(const spmt_host *host)
 {
-    process.has_started = true;
+    process_lock();
+    if (!process.is_set_up)
+        read_settings(host);
+    const bool may_speculate = !process.is_sequential;
+    process_unlock();
+    return may_speculate;
+}
+
+static void start_runtime(void)
+{
     if (!fibers_start() || spmt_create(&process.config, &process.runtime) != SPMT_OK)
-        process.hindrance = NO_MEMORY;
+        run_sequentially(OUT_OF_MEMORY);
     else if (!spmt_worker_count(process.runtime))
-        process.hindrance = "sequential: there is only one core, or no thread could be started";
+        run_sequentially("sequential: there is only one core, or no worker could be started");
     else
         faults_start();
+}
+
+spmt_parent *process_attach(spmt_context *context, void *thread)
+{
+    process_lock();
+    if (!process.is_sequential && !process.runtime)
+        start_runtime();
+    spmt_parent *const parent =
+        process.is_sequential ? NULL : spmt_attach(process.runtime, context, thread);
+    if (!parent && !process.is_sequential)
+        process_note(OUT_OF_MEMORY);
+    process_unlock();
+    return parent;
 }
 
 /* A program that has run alone gets a runtime with no workers, for its statistics. */
 static void write_files(void)
 {
-    if (!settings_name_files())
+    if (process.is_a_fork || !settings_name_files())
         return;
-    if (!process.runtime) {
-        const spmt_config config = {.host = process.config.host, .cores = 1};
-        if (!process.hindrance)
-            process.hindrance = "sequential: no loop was long enough to repay starting a worker";
-        spmt_create(&config, &process.runtime);
+    spmt_runtime *runtime = process.runtime;
+    const char *note = (const char *)AO_load(&process.note);
+    if (!runtime) {
+        spmt_create(&(spmt_config){.host = process.config.host, .cores = 1}, &runtime);
+        note = note ? note : "sequential: no loop was long enough to repay starting a worker";
     }
-    if (process.runtime && process.hindrance)
-        process_note(process.hindrance);
-    settings_write_files(process.runtime);
+    if (runtime)
+        spmt_set_note(runtime, note);
+    settings_write_files(runtime);
+    if (!process.runtime)
+        spmt_destroy(runtime);
 }
 
-static void find_machine_stack(Parent *parent)
+void process_end_runtime(void)
 {
-    pthread_attr_t attributes;
-    void *start = NULL;
-    size_t bytes = 0;
-    if (pthread_getattr_np(pthread_self(), &attributes) == 0) {
-        pthread_attr_getstack(&attributes, &start, &bytes);
-        pthread_attr_destroy(&attributes);
-    }
-    parent->machine_stack = (Range){(uintptr_t)start, bytes};
-    bytes = bytes < SMALLEST_FIBER ? SMALLEST_FIBER : bytes > LARGEST_FIBER ? LARGEST_FIBER : bytes;
-    parent->machine_stack_bytes = (bytes + SMALLEST_FIBER - 1) / SMALLEST_FIBER * SMALLEST_FIBER;
-}
-
-/* Its frames follow it in one mapping. NULL if memory is short. */
-static Parent *create_parent(void)
-{
-    Parent *const parent = mmap(NULL, sizeof *parent + FRAME_BYTES, PROT_READ | PROT_WRITE,
-                                MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (parent == MAP_FAILED)
-        return NULL;
-    char *const base = (char *)(parent + 1);
-    parent->context.frames = (spmt_frames){.base = base, .top = base, .limit = base + FRAME_BYTES};
-    parent->runner = (Runner){
-        .direct.bytes = SIZE_MAX, .context = &parent->context, .view = view_of_this_thread()};
-    return parent;
-}
-
-bool process_attach(Parent *parent)
-{
-    if (parent->is_alone)
-        return false;
-    const int error = errno;
-    pthread_mutex_lock(&process.lock);
-    if (!process.has_started)
-        start();
-    if (!process.hindrance) {
-        find_machine_stack(parent);
-        parent->attachment = spmt_attach(process.runtime, &parent->context, parent);
-        if (!parent->attachment)
-            process_note(NO_MEMORY);
-    }
-    pthread_mutex_unlock(&process.lock);
-    parent->is_running = parent->should_offer = parent->attachment != NULL;
-    parent->is_alone = !parent->attachment;
-    errno = error;
-    return parent->attachment;
-}
-
-static void destroy_parent(Parent *parent)
-{
-    if (parent->attachment) {
-        parent_abandon(parent, frame_at(&parent->runner, 0));
-        spmt_unblock(parent->attachment);
-        spmt_detach(parent->attachment);
-    }
-    parent->runner.view->gates[false] = &gate_open;
-    munmap(parent, sizeof *parent + FRAME_BYTES);
-}
-
-static void count_this_thread(void)
-{
-    if (!pthread_getspecific(process.key) && pthread_setspecific(process.key, &process) == 0)
-        process.users++;
-}
-
-Runner *create_runner(void)
-{
-    const int error = errno;
-    pthread_mutex_lock(&process.lock);
-    if (!process.has_settings)
-        read_settings();
-    count_this_thread();
-    Parent *const parent = process.hindrance ? NULL : create_parent();
-    if (!parent && !process.hindrance && !process.has_started)
-        process.hindrance = NO_MEMORY;
-    pthread_mutex_unlock(&process.lock);
-    errno = error;
-    return this_runner = parent ? &parent->runner : &alone.runner;
-}
-
-/* Workers must not keep the process alive once its own threads, main among them, have ended. */
-static void end_thread(void *value)
-{
-    (void)value;
-    if (this_runner && this_runner != &alone.runner)
-        destroy_parent((Parent *)this_runner);
-    this_runner = NULL;
-    pthread_mutex_lock(&process.lock);
-    if (--process.users == 0 && !process.hindrance && process.runtime) {
-        if (!process.is_a_fork)
-            write_files();
-        spmt_destroy(process.runtime);
-        process.runtime = NULL;
-        process.hindrance = "sequential: the program's threads have ended";
-    }
-    pthread_mutex_unlock(&process.lock);
-}
-
-static void lock(void)
-{
-    pthread_mutex_lock(&process.lock);
-}
-
-static void unlock(void)
-{
-    pthread_mutex_unlock(&process.lock);
-}
-
-/* The new process has no workers, and the runtime's locks may be held for ever. It forgets its
- * children, and runs on alone. */
-static void after_fork(void)
-{
-    Parent *const parent = (Parent *)this_runner;
-    process.is_a_fork = process.has_settings;
-    if (process.has_started) {
-        process.hindrance = "sequential: forked while there were workers";
-        if (parent && parent != &alone) {
-            parent->attachment = NULL;
-            parent->is_alone = true;
-            parent->is_running = false;
-            parent->context.frames.watermark = NULL;
-        }
-    }
-    unlock();
-}
-
-static __attribute__((constructor)) void on_load(void)
-{
-    if (pthread_key_create(&process.key, end_thread) != 0 ||
-        pthread_atfork(lock, unlock, after_fork) != 0) {
-        process.has_settings = true;
-        process.hindrance = NO_MEMORY;
+    if (!process.runtime)
         return;
-    }
-    count_this_thread();
+    write_files();
+    spmt_destroy(process.runtime);
+    process.runtime = NULL;
+    process.is_sequential = true;
+}
+
+/* The runtime's locks may be held for ever, so it is left as it is. */
+void process_note_fork(void)
+{
+    process.is_a_fork = process.is_set_up;
+    process.is_sequential |= process.runtime != NULL;
+    process.runtime = NULL;
 }
 
 /* Other threads may still be running, so the runtime stays. */
 static __attribute__((destructor)) void on_exit_of_process(void)
 {
-    if (!process.is_a_fork)
-        write_files();
+    write_files();
 }

@@ -2,27 +2,25 @@
 #ifndef NATIVE_PROCESS_H
 #define NATIVE_PROCESS_H
 
-#include "libspmt/native/runner.h"
+#include <spmt/spmt.h>
 
-/* The first call reads the settings. A thread that cannot speculate gets a runner all the same. */
-Runner *create_runner(void);
+#define OUT_OF_MEMORY "out of memory: a thread ran sequentially"
 
-/* The first call starts the runtime. If it gives false, the parent is alone from then on. */
-struct Parent;
-bool process_attach(struct Parent *parent);
+/* The first call reads the settings. False if the program is to run sequentially. */
+bool process_set_up(const spmt_host *host);
 
-static inline Runner *enter(void)
-{
-    Runner *const runner = current_runner();
-    return __builtin_expect(runner != NULL, 1) ? runner : create_runner();
-}
+/* As spmt_attach(). The first call starts the runtime. NULL if the thread must run alone. */
+spmt_parent *process_attach(spmt_context *context, void *thread);
 
 spmt_policy process_policy(void);
 
-/* Tells the statistics why something is not speculated. */
+/* Tells the statistics why something is not speculated. Safe from any thread. */
 void process_note(const char *text);
 
-/* For a parent that is about to store to a range that it called read-only. */
-void distrust_read_only(void);
+/* The last two need the lock. */
+void process_lock(void);
+void process_unlock(void);
+void process_end_runtime(void);
+void process_note_fork(void);
 
 #endif

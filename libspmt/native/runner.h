@@ -42,6 +42,8 @@ typedef struct Runner {
     spmt_child *child; /* NULL in a parent. */
     View *view;
     Grain grain;
+    volatile AO_t is_in_library; /* A child that may hold a lock must not be killed. */
+    volatile AO_t is_hopeless;   /* A child is to be killed. */
     _Alignas(64) Conditions conditions;
 } Runner;
 

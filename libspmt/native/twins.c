@@ -2,9 +2,10 @@
 #include "libspmt/native/twins.h"
 
 #include <atomic_ops.h>
+#include <stdint.h>
 #include <stdlib.h>
 
-#include "libspmt/native/barriers.h"
+#include "libspmt/native/itm.h"
 
 typedef struct Pair {
     spmt_function *plain, *twin;

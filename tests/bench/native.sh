@@ -25,12 +25,12 @@ for argument in "$@"; do
 done
 [[ $rounds =~ ^[1-9][0-9]*$ ]] || usage
 
-# Every way gets the two optimising flags of spmt-native, which thus gains nothing from them.
+# Every way gets the three optimising flags of spmt-native, which thus gains nothing from them.
 build() {
     local way=$1
     shift
     if [[ ! -x $programs/$way || -n $(find "$here/native" "$BUILD_DIR/staged.stamp" -newer "$programs/$way") ]]; then
-        "${CC:-gcc}" -O2 -fno-math-errno -fvect-cost-model=cheap \
+        "${CC:-gcc}" -O2 -fno-math-errno -fvect-cost-model=cheap -falign-loops=32 \
             -I"$staged_prefix/include" "$here"/native/*.c "$@" -lm \
             -o "$programs/$way"
     fi

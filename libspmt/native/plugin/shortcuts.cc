@@ -96,8 +96,7 @@ class Barrier
     gcall *const call;
     ThreadView &view;
     const tree address;
-    tree stored = NULL_TREE;
-    gphi *loaded = NULL;
+    tree stored = NULL_TREE, loaded = NULL_TREE;
     basic_block block;     /* Where the case under way goes on. */
     basic_block otherwise; /* Where it gives up. */
     basic_block slow, done;
@@ -113,6 +112,12 @@ class Barrier
         block = next;
     }
 
+    /* The PHI moves as it grows. */
+    void give(tree value, edge out) const
+    {
+        add_phi_arg(as_a<gphi *>(SSA_NAME_DEF_STMT(loaded)), value, out, gimple_location(call));
+    }
+
     void begin_case()
     {
         otherwise = new_block_after(block);
@@ -124,8 +129,7 @@ class Barrier
         append(block, assignment(place, evaluate_in(block, fold_convert(ptr_type_node, base))));
         const edge out = make_single_succ_edge(block, done, EDGE_FALLTHRU);
         if (loaded)
-            add_phi_arg(loaded, evaluate_in(block, memory(type(), place, offset)), out,
-                        gimple_location(call));
+            give(evaluate_in(block, memory(type(), place, offset)), out);
         else if (stored)
             append(block, assignment(memory(type(), place, offset), stored));
         block = otherwise;
@@ -133,7 +137,7 @@ class Barrier
 
     tree type() const
     {
-        return TREE_TYPE(stored ? stored : gimple_phi_result(loaded));
+        return TREE_TYPE(stored ? stored : loaded);
     }
 
   public:
@@ -152,12 +156,13 @@ class Barrier
 
         if (const tree result = gimple_call_lhs(call)) {
             const tree value_type = TREE_TYPE(gimple_call_fntype(call));
-            loaded = create_phi_node(make_ssa_name(value_type), done);
+            loaded = make_ssa_name(value_type);
+            create_phi_node(loaded, done);
             gimple_call_set_lhs(call, make_ssa_name(value_type));
             update_stmt(call);
-            add_phi_arg(loaded, gimple_call_lhs(call), out, gimple_location(call));
+            give(gimple_call_lhs(call), out);
             gimple_stmt_iterator start = gsi_after_labels(done);
-            gsi_insert_before(&start, assignment(result, gimple_phi_result(loaded)), GSI_SAME_STMT);
+            gsi_insert_before(&start, assignment(result, loaded), GSI_SAME_STMT);
         } else if (gimple_call_num_args(call) == 2) {
             stored = gimple_call_arg(call, 1);
         }
@@ -173,16 +178,18 @@ class Barrier
     void try_buffer()
     {
         begin_case();
-        const tree slot = apply(BIT_AND_EXPR, apply(RSHIFT_EXPR, address, word(6)),
-                                view.field(offsetof(View, buffer.index_mask)));
+        const tree slot =
+            apply(BIT_AND_EXPR, apply(RSHIFT_EXPR, address, word(exact_log2(SPMT_LINE_BYTES))),
+                  view.field(offsetof(View, buffer.index_mask)));
         const tree link = apply(PLUS_EXPR, view.field(offsetof(View, buffer.index)),
                                 apply(MULT_EXPR, slot, word(sizeof(uint32_t))));
         const tree line =
             evaluate_in(block, apply(PLUS_EXPR, view.field(offsetof(View, buffer.lines)),
                                      memory(uint32_type_node, link, 0)));
         const tree tag = memory(size_type_node, line, offsetof(spmt_line, address));
-        const tree offset = evaluate_in(block, apply(BIT_XOR_EXPR, address, tag));
-        require(offset, LT_EXPR, word(SPMT_LINE_BYTES));
+        require(apply(BIT_XOR_EXPR, address, tag), LT_EXPR, word(SPMT_LINE_BYTES));
+        const tree offset =
+            evaluate_in(block, apply(BIT_AND_EXPR, address, word(SPMT_LINE_BYTES - 1)));
 
         const tree held =
             memory(size_type_node, line,

@@ -211,10 +211,19 @@ static void check_and_unprotect(int number, siginfo_t *info, void *context)
     mprotect(data.pointer, PAGE, PROT_READ | PROT_WRITE);
 }
 
+SPMT_SPECULATIVE static void do_nothing(void *env)
+{
+}
+
+static void start_library(void)
+{
+    spmt_sequence(do_nothing, NULL, do_nothing, NULL);
+}
+
 START_TEST(a_handler_set_later_may_mend_a_store_and_return)
 {
     choose_policy(_i);
-    spmt_read_write(NULL); /* Starts the library. */
+    start_library();
     const struct sigaction ours = {.sa_sigaction = check_and_unprotect, .sa_flags = SA_SIGINFO};
     struct sigaction seen;
     sigaction(SIGSEGV, &ours, &seen);
@@ -237,7 +246,7 @@ START_TEST(a_real_fault_with_no_handler_kills_the_program)
 START_TEST(a_fault_that_is_raised_does_too)
 {
     choose_policy(_i);
-    spmt_read_write(NULL);
+    start_library();
     raise(SIGFPE);
 }
 

@@ -23,6 +23,14 @@ int marks_by_parent(long number)
     return (int)AO_load(&marks[0][number]);
 }
 
+void forget_marks(void)
+{
+    for (long number = 0; number < MOST_MARKS; number++) {
+        AO_store(&marks[0][number], 0);
+        AO_store(&marks[1][number], 0);
+    }
+}
+
 void wait_for_child(long number)
 {
     for (int turns = 0; !marks_by_children(number); turns++) {
@@ -38,7 +46,7 @@ void add_elsewhere(long *total, long term)
     *total += term;
 }
 
-static bool has_one_core(void)
+bool has_one_core(void)
 {
     cpu_set_t cores;
     return sched_getaffinity(0, sizeof cores, &cores) == 0 && CPU_COUNT(&cores) == 1;
@@ -63,6 +71,7 @@ Suite *test_suite(void)
     add_loop_tests(tests);
     add_body_tests(tests);
     add_fault_tests(tests);
+    add_journal_tests(tests);
     add_process_tests(tests);
     suite_add_tcase(suite, tests);
     return suite;

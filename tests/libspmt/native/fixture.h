@@ -13,6 +13,7 @@ enum { MOST_MARKS = 256 };
 SPMT_PURE void mark(long number);
 SPMT_PURE int marks_by_children(long number);
 int marks_by_parent(long number);
+void forget_marks(void);
 
 /* For a parent: waits until a child has made that mark, and a little longer. */
 void wait_for_child(long number);
@@ -27,9 +28,12 @@ void add_test(TCase *tests, const TTest *test, int signal, int exit_status);
 /* The first line of such a test. */
 void choose_policy(int round);
 
+bool has_one_core(void);
+
 void add_loop_tests(TCase *tests);
 void add_body_tests(TCase *tests);
 void add_fault_tests(TCase *tests);
+void add_journal_tests(TCase *tests);
 void add_process_tests(TCase *tests);
 
 #endif

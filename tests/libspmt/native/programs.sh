@@ -52,6 +52,11 @@ unmarked_body_is_named() {
         runs_alone_because "mark it" SPMT_POLICY=eager ./other
 }
 
+empty_loop_starts_no_worker() {
+    sed 's/1000000/1/' "$example" >empty.c && $CC -O2 empty.c $flags -o other &&
+        SPMT_STATS=stats ./other && grep -q '"workers": 0' stats && grep 'long enough' stats
+}
+
 is_refused() {
     gives records.out "$1" ./records 2>errors && grep "${1%%=*}: $2" errors
 }
@@ -87,6 +92,7 @@ else
     skip "with Clang too" "clang is not installed"
 fi
 check "with an unmarked body too" unmarked_body_is_named
+check "a loop with nothing to gain starts no worker" empty_loop_starts_no_worker
 check "a bad number of workers is reported" is_refused SPMT_WORKERS=two "must be a number"
 check "a bad policy is reported" is_refused SPMT_POLICY=fast "must be auto"
 check "a file that cannot be written is reported" is_refused SPMT_REPORT=no/folder "No such file"
