@@ -79,7 +79,10 @@ include tests/installed/Makefile.inc
 include tests/structure/Makefile.inc
 EXTRA_DIST += tests/planted/bugs.sh tests/planted/plant.sh
 
-.PHONY: demo-programs bench-programs check-libraries
+.PHONY: libraries demo-programs bench-programs check-libraries
+libraries: $(BUILT_SOURCES)
+	$(MAKE) $(AM_MAKEFLAGS) $(LTLIBRARIES)
+
 demo-programs: $(BUILT_SOURCES)
 if BUILD_VM
 	$(MAKE) $(AM_MAKEFLAGS) spmt-java$(EXEEXT)

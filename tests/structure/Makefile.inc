@@ -1,2 +1,3 @@
-TESTS += tests/structure/layers.sh
-EXTRA_DIST += tests/structure/layers.awk tests/structure/layers.sh
+structure_tests = tests/structure/exports.sh tests/structure/layers.sh
+TESTS += $(structure_tests)
+EXTRA_DIST += $(structure_tests) tests/structure/exports tests/structure/layers.awk
