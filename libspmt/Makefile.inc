@@ -55,6 +55,8 @@ libspmt_la_SOURCES = \
     libspmt/prediction/replay.c \
     libspmt/prediction/totals.c \
     libspmt/prediction/totals.h \
+    libspmt/process.c \
+    libspmt/process.h \
     libspmt/queue.c \
     libspmt/queue.h \
     libspmt/quiet.c \

@@ -15,6 +15,17 @@ enum { STACK_SLACK = 4096 };
 /* Buffers keep the memory that they grew to, until all of them together pass the budget. */
 enum { RESIDENT_BUDGET = 32 << 20, WORTH_DISCARDING = 128 << 10 };
 
+/* Nearly all that a tree reserves, but for its stack. */
+static size_t buffer_bytes(const spmt_runtime *runtime)
+{
+    return runtime->config.buffer_lines * (sizeof(spmt_line) + sizeof(Annex));
+}
+
+static bool may_reserve(const spmt_runtime *runtime, size_t bytes)
+{
+    return AO_load(&runtime->reserved_bytes) + bytes <= runtime->most_reserved_bytes;
+}
+
 static void free_tree(spmt_child *child)
 {
     spmt_zone_close(child->heap.zone);
@@ -27,6 +38,8 @@ static void free_tree(spmt_child *child)
 static void *create_tree(void *context)
 {
     spmt_runtime *const runtime = context;
+    if (!may_reserve(runtime, buffer_bytes(runtime)))
+        return NULL;
     spmt_child *const child = aligned_alloc(_Alignof(spmt_child), sizeof *child);
     if (!child)
         return NULL;
@@ -41,6 +54,7 @@ static void *create_tree(void *context)
     }
     buffer_close(child->buffer);
     child->buffer->host = runtime->config.host.guard ? &runtime->config.host : NULL;
+    AO_fetch_and_add(&runtime->reserved_bytes, buffer_bytes(runtime));
 
     spmt_lock_roots(runtime);
     child->next_made = runtime->made;
@@ -71,16 +85,23 @@ static void reset_tree(void *tree, void *context)
     child_zone_open(&child->heap, runtime->config.region);
 }
 
+static void unlink_tree(spmt_runtime *runtime, const spmt_child *child)
+{
+    *(child->previous_made ? &child->previous_made->next_made : &runtime->made) = child->next_made;
+    if (child->next_made)
+        child->next_made->previous_made = child->previous_made;
+}
+
 static void destroy_tree(void *tree, void *context)
 {
     spmt_runtime *const runtime = context;
     spmt_child *const child = tree;
     spmt_lock_roots(runtime);
-    *(child->previous_made ? &child->previous_made->next_made : &runtime->made) = child->next_made;
-    if (child->next_made)
-        child->next_made->previous_made = child->previous_made;
+    if (runtime->made) /* Else the list has been abandoned. */
+        unlink_tree(runtime, child);
     spmt_unlock_roots(runtime);
     AO_fetch_and_add(&runtime->resident_bytes, -child->resident_bytes);
+    AO_fetch_and_add(&runtime->reserved_bytes, -(buffer_bytes(runtime) + child->stack_bytes));
     free_tree(child);
 }
 
@@ -106,13 +127,22 @@ spmt_recycler *children_create_recycler(spmt_runtime *runtime)
     });
 }
 
+void children_abandon(spmt_runtime *runtime)
+{
+    runtime->made = NULL;
+    pthread_mutex_init(&runtime->roots_lock, NULL);
+}
+
 static bool reserve_stack(spmt_child *child, size_t bytes)
 {
     if (child->stack_bytes >= bytes)
         return true;
-    char *const base = pages_reserve(bytes);
+    spmt_runtime *const runtime = child->task.runtime;
+    const size_t growth = bytes - child->stack_bytes;
+    char *const base = may_reserve(runtime, growth) ? pages_reserve(bytes) : NULL;
     if (!base)
         return false;
+    AO_fetch_and_add(&runtime->reserved_bytes, growth);
     pages_release(child->context.frames.base, child->stack_bytes);
     child->context.frames.base = base;
     child->stack_bytes = bytes;
@@ -122,6 +152,8 @@ static bool reserve_stack(spmt_child *child, size_t bytes)
 
 spmt_child *child_get(spmt_parent *parent)
 {
+    if (!parent->task.runtime->workers.count)
+        return NULL;
     spmt_recycler *const children = parent->task.runtime->children;
     spmt_child *const child = spmt_recycler_get(children);
     if (!child || !reserve_stack(child, parent->stack_bytes + STACK_SLACK)) {

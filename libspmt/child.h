@@ -86,7 +86,9 @@ static inline int64_t child_time(const spmt_child *child)
 /* child.c */
 
 spmt_recycler *children_create_recycler(spmt_runtime *runtime);
-/* A blank child that has room for the parent's frames, or NULL. */
+/* In the new process after fork(): forgets every child, without looking at any. */
+void children_abandon(spmt_runtime *runtime);
+/* A blank child that has room for the parent's frames. NULL without memory, or without workers. */
 spmt_child *child_get(spmt_parent *parent);
 void child_put(spmt_child *child);
 

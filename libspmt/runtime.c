@@ -4,10 +4,13 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 
 #include "libspmt/child.h"
 #include "libspmt/platform/cores.h"
 #include "libspmt/platform/pages.h"
+#include "libspmt/process.h"
+#include "libspmt/simulation/simulation.h"
 
 const char *spmt_status_text(spmt_status status)
 {
@@ -18,6 +21,23 @@ const char *spmt_status_text(spmt_status status)
         [SPMT_WRITE_FAILED] = "cannot write",
     };
     return status < sizeof texts / sizeof *texts ? texts[status] : "unknown status";
+}
+
+static bool is_zero(const void *memory, size_t bytes)
+{
+    const char *const byte = memory;
+    return !byte[0] && memcmp(byte, byte + 1, bytes - 1) == 0;
+}
+
+/* Whether a struct, if there is one, asks for something that only a later release knows. */
+#define USES_RESERVED(pointer) \
+    ((pointer) && !is_zero((pointer)->reserved, sizeof(pointer)->reserved))
+
+static bool is_of_this_release(const spmt_config *config)
+{
+    const spmt_host *const host = &config->host;
+    return !USES_RESERVED(config) && !USES_RESERVED(host) && !USES_RESERVED(config->predictor) &&
+           !USES_RESERVED(config->fork_policy);
 }
 
 static bool has_good_plugins(const spmt_config *config)
@@ -32,6 +52,7 @@ static bool is_good(const spmt_config *config)
     return config && config->host.caller && config->host.run && config->policy <= SPMT_STRESS &&
            config->workers <= SPMT_MOST_WORKERS && config->buffer_lines <= SPMT_MOST_BUFFER_LINES &&
            config->detail <= SPMT_TIMELINE && has_good_plugins(config) &&
+           is_of_this_release(config) &&
            config->refill <= (spmt_htm_available() ? SPMT_SYNC_HTM : SPMT_SYNC_LOCK);
 }
 
@@ -58,6 +79,13 @@ static spmt_config with_defaults(spmt_config config)
     return config;
 }
 
+/* Under `ulimit -v`, children that took all they could would leave the program none. */
+static size_t address_space_for_children(void)
+{
+    struct rlimit limit;
+    return getrlimit(RLIMIT_AS, &limit) == 0 ? limit.rlim_cur / 8 : SIZE_MAX;
+}
+
 static void *allocate_zeroed_lines(size_t bytes)
 {
     void *const memory = aligned_alloc(64, bytes);
@@ -80,6 +108,7 @@ spmt_status spmt_create(const spmt_config *config, spmt_runtime **created)
 
     runtime->config = with_defaults(*config);
     runtime->policy = config->fork_policy ? &plugged_policy : policies[config->policy];
+    runtime->most_reserved_bytes = address_space_for_children();
     pthread_mutex_init(&runtime->parents_lock, NULL);
     pthread_mutex_init(&runtime->roots_lock, NULL);
     runtime->sites = pages_reserve(sizeof *runtime->sites);
@@ -92,6 +121,8 @@ spmt_status spmt_create(const spmt_config *config, spmt_runtime **created)
     }
     runtime->sites->predictors.kinds = runtime->config.predictors;
     runtime->sites->predictors.plugin = config->predictor;
+    if (!is_simulated()) /* Simulated workers are no threads, and survive a fork(). */
+        process_add_runtime(runtime);
     *created = runtime;
     return SPMT_OK;
 }
@@ -105,6 +136,7 @@ void spmt_destroy(spmt_runtime *runtime)
 {
     if (!runtime)
         return;
+    process_remove_runtime(runtime);
     workers_end(runtime);
     spmt_recycler_destroy(runtime->children);
     observer_destroy(runtime->observer);
@@ -129,7 +161,8 @@ spmt_parent *spmt_attach(spmt_runtime *runtime, spmt_context *context, void *thr
     pthread_mutex_lock(&runtime->parents_lock);
     parent->lane = FIRST_PARENT_LANE + (Lane)runtime->attachments;
     parent->task.random = runtime->config.seed + runtime->attachments++;
-    runtime->policy->attach(parent);
+    if (runtime->workers.count)
+        runtime->policy->attach(parent);
     parent->next = runtime->parents;
     runtime->parents = parent;
     pthread_mutex_unlock(&runtime->parents_lock);
@@ -159,7 +192,8 @@ void spmt_detach(spmt_parent *parent)
 
 void spmt_block(spmt_parent *parent)
 {
-    AO_fetch_and_sub1(&parent->task.runtime->running_parents);
+    AO_fetch_and_sub1_full(&parent->task.runtime->running_parents);
+    workers_note_free_core(&parent->task.runtime->workers);
     if (parent->task.runtime->observer)
         observe_running(parent, false);
 }

@@ -17,6 +17,7 @@ struct spmt_runtime {
     Observer *observer; /* NULL unless more than the totals are kept. */
     spmt_recycler *children;
     volatile AO_t note;
+    spmt_runtime *next; /* In the process's list. */
 
     Queue queue;
     Workers workers;
@@ -30,6 +31,8 @@ struct spmt_runtime {
     pthread_mutex_t roots_lock;
     spmt_child *made;             /* Every child's tree, in use or not; under that lock. */
     volatile AO_t resident_bytes; /* In their buffers. */
+    volatile AO_t reserved_bytes; /* Of address space, for their buffers and stacks. */
+    size_t most_reserved_bytes;
 };
 
 static inline bool runtime_uses(const spmt_runtime *runtime, unsigned technique)

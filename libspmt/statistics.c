@@ -158,6 +158,7 @@ void json_write_statistics(FILE *file, const spmt_runtime *runtime)
 
 spmt_status spmt_write_statistics(spmt_runtime *runtime, FILE *file)
 {
+    json_begin();
     observation_pause(runtime);
     json_write_statistics(file, runtime);
     observation_resume(runtime);

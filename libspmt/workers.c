@@ -11,15 +11,18 @@
 
 /* About what it costs, on both sides, to sleep and be woken. */
 #define LONGEST_SPIN (60 * MICROSECOND)
-/* How often to see whether the program's own threads still fill the cores. */
+/* How often to see whether the program's own threads still fill the cores. After so many looks,
+ * workers sleep until a parent blocks. Being woken by every one would slow the parents. */
 #define CROWDED_PAUSE (5 * MILLISECOND)
+enum { MOST_CROWDED_LOOKS = 20 };
 
 void workers_notify(Workers *workers)
 {
-    /* Full: either we see the sleeper, or it sees the news. Pairs with sleep_until(). */
+    /* Full, then acquire: either we see the sleeper, or it sees the news. On aarch64 a plain load
+     * could pass the addition's store. Pairs with sleep_until(). */
     AO_fetch_and_add1_full(&workers->news);
     /* One that is idle and awake will see to it, and wake the next if it takes a child. */
-    const AO_t sleepers = AO_load(&workers->sleepers);
+    const AO_t sleepers = AO_load_acquire(&workers->sleepers);
     if (!sleepers || AO_load(&workers->idle) > sleepers)
         return;
     if (is_simulated()) {
@@ -31,9 +34,24 @@ void workers_notify(Workers *workers)
     }
 }
 
+void workers_note_free_core(Workers *workers)
+{
+    /* Acquire: either we see the last look, or it sees the free core. Pairs with ask_parents(). */
+    if (AO_load_acquire(&workers->crowded_looks) >= MOST_CROWDED_LOOKS) {
+        AO_store(&workers->crowded_looks, 0);
+        workers_notify(workers);
+    }
+}
+
+static int64_t next_look_for_core(Workers *workers, int64_t now)
+{
+    const AO_t looks = AO_fetch_and_add1_full(&workers->crowded_looks);
+    return looks < MOST_CROWDED_LOOKS ? now + CROWDED_PAUSE : NEVER;
+}
+
 static bool has_free_core(const spmt_runtime *runtime)
 {
-    return AO_load(&runtime->running_parents) + AO_load(&runtime->workers.busy) <
+    return AO_load_acquire(&runtime->running_parents) + AO_load(&runtime->workers.busy) <
            runtime->config.cores;
 }
 
@@ -67,7 +85,7 @@ static int64_t ask_parents(spmt_runtime *runtime, int64_t now)
         if (ask_at > now)
             next = lesser(next, ask_at);
         else if (!has_free_core(runtime))
-            next = lesser(next, now + CROWDED_PAUSE);
+            next = lesser(next, next_look_for_core(&runtime->workers, now));
         else if (!AO_compare_and_swap_full(&parent->ask_at, (AO_t)ask_at, NEVER))
             next = now; /* The parent has just put it off, and sends no news of that. */
         else
@@ -89,7 +107,7 @@ static void sleep_until(Workers *workers, AO_t seen, int64_t deadline)
     const struct timespec until = {.tv_sec = deadline / SECOND, .tv_nsec = deadline % SECOND};
     pthread_mutex_lock(&workers->lock);
     AO_fetch_and_add1_full(&workers->sleepers);
-    if (AO_load(&workers->news) == seen) {
+    if (AO_load_acquire(&workers->news) == seen) {
         if (deadline == NEVER)
             pthread_cond_wait(&workers->wake, &workers->lock);
         else
@@ -178,18 +196,23 @@ static bool start_thread(spmt_runtime *runtime, pthread_t *thread)
     return true;
 }
 
-bool workers_start(spmt_runtime *runtime)
+static void prepare_sleep(Workers *workers)
 {
-    Workers *const workers = &runtime->workers;
-    workers->threads = calloc(runtime->config.workers + 1, sizeof *workers->threads);
-    if (!workers->threads)
-        return false;
     pthread_condattr_t monotonic;
     pthread_condattr_init(&monotonic);
     pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
     pthread_cond_init(&workers->wake, &monotonic);
     pthread_condattr_destroy(&monotonic);
     pthread_mutex_init(&workers->lock, NULL);
+}
+
+bool workers_start(spmt_runtime *runtime)
+{
+    Workers *const workers = &runtime->workers;
+    workers->threads = calloc(runtime->config.workers + 1, sizeof *workers->threads);
+    if (!workers->threads)
+        return false;
+    prepare_sleep(workers);
 
     sigset_t before;
     block_asynchronous_signals(&before);
@@ -198,6 +221,12 @@ bool workers_start(spmt_runtime *runtime)
         workers->count++;
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return true;
+}
+
+void workers_abandon(Workers *workers)
+{
+    *workers = (Workers){.threads = workers->threads};
+    prepare_sleep(workers);
 }
 
 void workers_end(spmt_runtime *runtime)

@@ -10,6 +10,7 @@ typedef struct Workers {
     volatile AO_t sleepers;
     volatile AO_t idle;
     volatile AO_t should_end;
+    volatile AO_t crowded_looks; /* Those in which a worker found no free core. */
 
     _Alignas(64) volatile AO_t busy;
     pthread_mutex_t lock;
@@ -22,9 +23,13 @@ typedef struct Workers {
 /* False if memory is short. */
 bool workers_start(spmt_runtime *runtime);
 void workers_end(spmt_runtime *runtime);
+/* In the new process after fork(), which has none of the threads. */
+void workers_abandon(Workers *workers);
 
 /* Call after queueing a child, or changing a parent's `ask_at`. */
 void workers_notify(Workers *workers);
+/* Call after lowering `running_parents`, with a full barrier. */
+void workers_note_free_core(Workers *workers);
 
 /* Whether a child queued now would get a worker, and a core, at once. */
 bool workers_are_hungry(const spmt_runtime *runtime);

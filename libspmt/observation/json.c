@@ -1,6 +1,7 @@
 /* Names and strings in JSON. */
 #include "libspmt/observation/json.h"
 
+#include <errno.h>
 #include <string.h>
 
 const char *const fate_names[SPMT_FATE_COUNT] = {
@@ -81,7 +82,23 @@ void json_write_string(FILE *file, const char *text)
     fputc('"', file);
 }
 
+void json_begin(void)
+{
+    errno = 0;
+}
+
+/* glibc's open_memstream() drops what it finds no memory for, and only errno shows that. */
+static bool may_have_dropped_text(FILE *file)
+{
+    if (errno != ENOMEM)
+        return false;
+    const bool is_in_memory = fileno(file) < 0;
+    errno = ENOMEM;
+    return is_in_memory;
+}
+
 spmt_status json_finish(FILE *file)
 {
-    return fflush(file) == 0 && !ferror(file) ? SPMT_OK : SPMT_WRITE_FAILED;
+    const bool is_whole = fflush(file) == 0 && !ferror(file) && !may_have_dropped_text(file);
+    return is_whole ? SPMT_OK : SPMT_WRITE_FAILED;
 }

@@ -11,7 +11,8 @@ extern const char *const stop_names[SPMT_STOP_COUNT];
  * reads UTF-8, and Java's variant of it; other bytes become U+FFFD. */
 void json_write_string(FILE *file, const char *text);
 
-/* Flushes the file, and says whether all of it was written. */
+/* These bracket a file. The second flushes it, and says whether all of it was written. */
+void json_begin(void);
 spmt_status json_finish(FILE *file);
 
 /* statistics.c: the statistics file's object. Observation must be paused. */

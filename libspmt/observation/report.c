@@ -56,6 +56,7 @@ static void write_timeline(FILE *file, const spmt_runtime *runtime)
 
 spmt_status spmt_write_report(spmt_runtime *runtime, const char *title, FILE *file)
 {
+    json_begin();
     fprintf(file, "%s{\"format\": %d,\n\"title\": ", page_before_data, FORMAT);
     json_write_string(file, title);
     fputs(",\n\"statistics\": ", file);

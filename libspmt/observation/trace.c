@@ -99,6 +99,7 @@ static void write_tracks(FILE *file, const spmt_runtime *runtime)
 
 spmt_status spmt_write_trace(spmt_runtime *runtime, const char *title, FILE *file)
 {
+    json_begin();
     observation_pause(runtime);
     const Observer *const observer = runtime ? runtime->observer : NULL;
     fprintf(file,

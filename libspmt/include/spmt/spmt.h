@@ -157,7 +157,12 @@ typedef struct spmt_config {
     void *reserved[8]; /* Room for later releases. Leave it zero. */
 } spmt_config;
 
-/* Starts the workers; if the system refuses some, the runtime does without them. */
+/* Starts the workers; if the system refuses some, the runtime does without them. Only this call
+ * fails for want of memory: later a shortage just means that nothing is forked.
+ *
+ * The runtime survives a fork() from outside its own calls and callbacks. In the new process it has
+ * no workers and no children, and may be used, or destroyed once the surviving thread has detached.
+ * `settle` and `end_worker` are not called for what was lost. docs/faults.md has more. */
 SPMT_API spmt_status spmt_create(const spmt_config *config, spmt_runtime **runtime);
 
 /* How many workers it has started. */

@@ -31,7 +31,8 @@ SPMT_API void spmt_get_statistics(spmt_runtime *runtime, spmt_statistics *statis
 SPMT_API void spmt_set_note(spmt_runtime *runtime, const char *text);
 
 /* These three write a whole file and flush it. Each holds what spmt_config's `detail` kept, and for
- * a NULL runtime, nothing. Parents may have to wait meanwhile. */
+ * a NULL runtime, nothing. Parents may have to wait meanwhile, and so may fork(). After
+ * SPMT_WRITE_FAILED the file is incomplete, and the runtime still holds everything. */
 
 /* One JSON object. */
 SPMT_API spmt_status spmt_write_statistics(spmt_runtime *runtime, FILE *file);
