@@ -153,6 +153,8 @@ static void *work(void *argument)
 {
     spmt_runtime *const runtime = argument;
     const spmt_host *const host = &runtime->config.host;
+    if (CPU_COUNT(&runtime->workers.cores))
+        sched_setaffinity(0, sizeof runtime->workers.cores, &runtime->workers.cores);
     void *const worker = host->start_worker ? host->start_worker(host->context) : NULL;
     if (host->start_worker && !worker)
         return NULL;
@@ -186,11 +188,27 @@ static void block_asynchronous_signals(sigset_t *before)
     pthread_sigmask(SIG_BLOCK, &blocked, before);
 }
 
+/* A new thread is often put on its creator's core, and waits there for milliseconds. So it starts
+ * on the others, and work() gives it back the whole set. */
+static bool create_thread(spmt_runtime *runtime, pthread_t *thread)
+{
+    cpu_set_t others = runtime->workers.cores;
+    CPU_CLR(sched_getcpu(), &others);
+    pthread_attr_t elsewhere;
+    bool has_started = false;
+    if (CPU_COUNT(&others) && pthread_getattr_default_np(&elsewhere) == 0) {
+        has_started = pthread_attr_setaffinity_np(&elsewhere, sizeof others, &others) == 0 &&
+                      pthread_create(thread, &elsewhere, work, runtime) == 0;
+        pthread_attr_destroy(&elsewhere);
+    }
+    return has_started || pthread_create(thread, NULL, work, runtime) == 0;
+}
+
 static bool start_thread(spmt_runtime *runtime, pthread_t *thread)
 {
     if (is_simulated())
         return simulation_start(&runtime->workers, work, runtime);
-    if (pthread_create(thread, NULL, work, runtime) != 0)
+    if (!create_thread(runtime, thread))
         return false;
     pthread_setname_np(*thread, "spmt-worker");
     return true;
@@ -213,6 +231,8 @@ bool workers_start(spmt_runtime *runtime)
     if (!workers->threads)
         return false;
     prepare_sleep(workers);
+    if (!is_simulated())
+        sched_getaffinity(0, sizeof workers->cores, &workers->cores);
 
     sigset_t before;
     block_asynchronous_signals(&before);

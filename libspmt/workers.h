@@ -3,6 +3,7 @@
 #define LIBSPMT_WORKERS_H
 
 #include <pthread.h>
+#include <sched.h>
 #include <spmt/spmt.h>
 
 typedef struct Workers {
@@ -16,6 +17,7 @@ typedef struct Workers {
     pthread_mutex_t lock;
     pthread_cond_t wake;
     pthread_t *threads;
+    cpu_set_t cores; /* Their creator's. Empty if that is not known. */
     unsigned count;
     volatile AO_t numbered; /* Those that have taken a lane of the timeline. */
 } Workers;
