@@ -360,12 +360,14 @@ END_TEST
 
 Suite *test_suite(void)
 {
-    Suite *const suite = suite_of("shortage", NULL, NULL,
-                                  TESTS(shim_goes_on_or_says_why, simulation_goes_on_or_says_why,
-                                        recycler_goes_on_or_says_why, strings_stay_whole,
-                                        heap_stays_intact, thousand_runtimes_leave_nothing));
+    Suite *const suite =
+        suite_of("shortage", NULL, NULL,
+                 TESTS(shim_goes_on_or_says_why, simulation_goes_on_or_says_why,
+                       recycler_goes_on_or_says_why, strings_stay_whole, heap_stays_intact));
     TCase *const policies = tcase_create("policies");
     tcase_add_loop_test(policies, runtime_goes_on_or_says_why, SPMT_AUTO, SPMT_STRESS + 1);
+    if (!test_skip_if_emulated(thousand_runtimes_leave_nothing->name))
+        tcase_add_test(policies, thousand_runtimes_leave_nothing);
     suite_add_tcase(suite, policies);
     return suite;
 }

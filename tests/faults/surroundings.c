@@ -118,6 +118,25 @@ START_TEST(sixty_four_workers_on_two_cores_give_the_result)
 }
 END_TEST
 
+static void *note_cores(void *cores)
+{
+    sched_getaffinity(0, sizeof(cpu_set_t), cores);
+    return cores;
+}
+
+/* They start on other cores than their creator's. */
+START_TEST(workers_may_use_every_core)
+{
+    cpu_set_t own, workers;
+    sched_getaffinity(0, sizeof own, &own);
+    start((spmt_config){.host = {.start_worker = note_cores, .context = &workers},
+                        .policy = SPMT_EAGER,
+                        .workers = 1});
+    end();
+    ck_assert(CPU_EQUAL(&own, &workers));
+}
+END_TEST
+
 /* Idleness. */
 
 enum { WORKERS = 2 };
@@ -333,12 +352,21 @@ END_TEST
 
 Suite *test_suite(void)
 {
-    return suite_of("surroundings", NULL, end,
-                    TESTS(full_disk_is_reported_and_the_runtime_goes_on,
-                          any_address_space_gives_the_result_or_says_why,
-                          children_leave_the_program_its_address_space, one_core_gives_the_result,
-                          sixty_four_workers_on_two_cores_give_the_result, idle_runtime_uses_no_cpu,
-                          workers_without_a_core_rest_until_one_is_free,
-                          fork_does_not_wait_for_a_child,
-                          forked_process_goes_on_alone_and_the_original_is_unharmed));
+    Suite *const suite =
+        suite_of("surroundings", NULL, end,
+                 TESTS(full_disk_is_reported_and_the_runtime_goes_on, one_core_gives_the_result,
+                       sixty_four_workers_on_two_cores_give_the_result, workers_may_use_every_core,
+                       idle_runtime_uses_no_cpu, workers_without_a_core_rest_until_one_is_free));
+    TCase *const process = tcase_create("process");
+    tcase_add_checked_fixture(process, NULL, end);
+    for (const TTest *const *test =
+             TESTS(any_address_space_gives_the_result_or_says_why,
+                   children_leave_the_program_its_address_space, fork_does_not_wait_for_a_child,
+                   forked_process_goes_on_alone_and_the_original_is_unharmed);
+         *test; test++) {
+        if (!test_skip_if_emulated((*test)->name))
+            tcase_add_test(process, *test);
+    }
+    suite_add_tcase(suite, process);
+    return suite;
 }
