@@ -157,8 +157,8 @@ typedef struct spmt_config {
     void *reserved[8]; /* Room for later releases. Leave it zero. */
 } spmt_config;
 
-/* Starts the workers; if the system refuses some, the runtime does without them. Only this call
- * fails for want of memory: later a shortage just means that nothing is forked.
+/* Starts the workers; if the system refuses some, the runtime does without them. Later, a fork
+ * for which memory is short is just not made.
  *
  * The runtime survives a fork() from outside its own calls and callbacks. In the new process it has
  * no workers and no children, and may be used, or destroyed once the surviving thread has detached.
