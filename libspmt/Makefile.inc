@@ -32,7 +32,6 @@ libspmt_la_SOURCES = \
     libspmt/observation/report.c \
     libspmt/observation/trace.c \
     libspmt/parent.h \
-    libspmt/platform/clock.h \
     libspmt/platform/compare.h \
     libspmt/platform/cores.c \
     libspmt/platform/cores.h \
@@ -63,6 +62,7 @@ libspmt_la_SOURCES = \
     libspmt/quiet.h \
     libspmt/runtime.c \
     libspmt/runtime.h \
+    libspmt/simulation/clock.h \
     libspmt/simulation/simulation.c \
     libspmt/simulation/simulation.h \
     libspmt/site.c \

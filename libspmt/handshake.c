@@ -2,8 +2,8 @@
 #include <spmt/child.h>
 
 #include "libspmt/child.h"
-#include "libspmt/platform/clock.h"
 #include "libspmt/runtime.h"
+#include "libspmt/simulation/clock.h"
 
 /* A worker has its child's lines in its cache, and may well need them for the next child. So it
  * validates and commits them itself, unless they are too few to be worth a message. Where they are

@@ -3,8 +3,8 @@
 #include <spmt/child.h>
 
 #include "libspmt/child.h"
-#include "libspmt/platform/clock.h"
 #include "libspmt/runtime.h"
+#include "libspmt/simulation/clock.h"
 
 /* How long a parent waits before it first interrupts, before it doubts that the child will ever
  * poll, and between two interrupts at most. */

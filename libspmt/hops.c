@@ -6,8 +6,8 @@
 #include <string.h>
 
 #include "libspmt/child.h"
-#include "libspmt/platform/clock.h"
 #include "libspmt/runtime.h"
+#include "libspmt/simulation/clock.h"
 
 /* How long a parent gives a scout to read the loop's cursor, before it moves that on. */
 #define HEAD_START (8 * MICROSECOND)

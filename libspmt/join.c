@@ -1,8 +1,8 @@
 /* The end of a child: the join, and then its commit or its abort. All on the parent's thread. */
 #include "libspmt/child.h"
-#include "libspmt/platform/clock.h"
 #include "libspmt/prediction/totals.h"
 #include "libspmt/runtime.h"
+#include "libspmt/simulation/clock.h"
 
 /* The parent's time counts only where it is learned from or observed: the clock is not free. */
 static int64_t stopwatch(const spmt_runtime *runtime)

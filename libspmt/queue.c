@@ -2,7 +2,7 @@
 #include "libspmt/queue.h"
 
 #include "libspmt/child.h"
-#include "libspmt/platform/clock.h"
+#include "libspmt/simulation/clock.h"
 
 /* It is held for a few stores, so sleeping on it would cost far more than waiting. */
 static void lock(Queue *queue)

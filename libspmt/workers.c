@@ -5,9 +5,9 @@
 #include <stdlib.h>
 
 #include "libspmt/child.h"
-#include "libspmt/platform/clock.h"
 #include "libspmt/platform/cores.h"
 #include "libspmt/runtime.h"
+#include "libspmt/simulation/clock.h"
 
 /* About what it costs, on both sides, to sleep and be woken. */
 #define LONGEST_SPIN (60 * MICROSECOND)

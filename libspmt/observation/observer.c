@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "libspmt/child.h"
-#include "libspmt/platform/clock.h"
 #include "libspmt/platform/pages.h"
 #include "libspmt/runtime.h"
+#include "libspmt/simulation/clock.h"
 
 Observer *observer_create(spmt_detail detail)
 {

@@ -3,8 +3,8 @@
 
 #include "libspmt/observation/json.h"
 #include "libspmt/observation/page.h"
-#include "libspmt/platform/clock.h"
 #include "libspmt/runtime.h"
+#include "libspmt/simulation/clock.h"
 
 enum { FORMAT = 1 };
 

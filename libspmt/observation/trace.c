@@ -2,8 +2,8 @@
 #include <inttypes.h>
 
 #include "libspmt/observation/json.h"
-#include "libspmt/platform/clock.h"
 #include "libspmt/runtime.h"
+#include "libspmt/simulation/clock.h"
 
 enum { FORMAT = 1 };
 

@@ -4,10 +4,10 @@
  * A loop of calls would give children as short as one call, so there they hop: see hops.h.
  * With several workers and longer calls they relay: see relay.h. */
 #include "libspmt/child.h"
-#include "libspmt/platform/clock.h"
 #include "libspmt/policy/ledger.h"
 #include "libspmt/policy/relay.h"
 #include "libspmt/runtime.h"
+#include "libspmt/simulation/clock.h"
 
 enum {
     MOST_FRAMES_WALKED = 2048,

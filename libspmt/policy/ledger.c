@@ -2,9 +2,9 @@
 #include "libspmt/policy/ledger.h"
 
 #include "libspmt/child.h"
-#include "libspmt/platform/clock.h"
 #include "libspmt/policy/relay.h"
 #include "libspmt/runtime.h"
+#include "libspmt/simulation/clock.h"
 
 /* What a fork costs that no stopwatch sees: cache lines that change cores, mostly. */
 #define UNSEEN_COST (1 * MICROSECOND)

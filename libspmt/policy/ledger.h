@@ -3,7 +3,7 @@
 #ifndef LIBSPMT_POLICY_LEDGER_H
 #define LIBSPMT_POLICY_LEDGER_H
 
-#include "libspmt/platform/clock.h"
+#include "libspmt/simulation/clock.h"
 #include "libspmt/task.h"
 
 /* A child that ran less than this has not much to lose. */

@@ -2,8 +2,8 @@
 #include <spmt/plugins.h>
 
 #include "libspmt/child.h"
-#include "libspmt/platform/clock.h"
 #include "libspmt/runtime.h"
+#include "libspmt/simulation/clock.h"
 
 enum { MOST_FRAMES_OFFERED = 2048 };
 

@@ -2,8 +2,8 @@
 #include "libspmt/policy/relay.h"
 
 #include "libspmt/child.h"
-#include "libspmt/platform/clock.h"
 #include "libspmt/runtime.h"
+#include "libspmt/simulation/clock.h"
 
 /* From about here on, two workers that relay do better than one that hops. */
 #define SHORTEST_CALL (4 * MICROSECOND)

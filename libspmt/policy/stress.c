@@ -1,8 +1,8 @@
 /* A policy for finding faults: it forks, waits, stops, mispredicts and aborts at random. The seed
  * fixes the parent's dice, but not how far each child gets. */
 #include "libspmt/child.h"
-#include "libspmt/platform/clock.h"
 #include "libspmt/runtime.h"
+#include "libspmt/simulation/clock.h"
 
 enum { ALWAYS = SPMT_ATTEND_ANYWHERE | SPMT_ATTEND_ON_ENTRY };
 

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <ucontext.h>
 
-#include "libspmt/platform/clock.h"
 #include "libspmt/platform/pages.h"
+#include "libspmt/simulation/clock.h"
 
 enum { STACK_BYTES = 1 << 20 };
 

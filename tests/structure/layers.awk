@@ -16,7 +16,6 @@ BEGIN {
 
     # Folders that need each other, and so count as one.
     unit["libspmt"] = "^libspmt/(observation|policy|prediction)$"
-    unit["libspmt/platform"] = "^libspmt/simulation$"
     unit["jvm-shim/vm"] = "^jvm-shim/vm/"
 
     for (i = 1; i < ARGC; i++)

@@ -1,6 +1,6 @@
-/* Time, and waiting for very little of it. */
-#ifndef LIBSPMT_PLATFORM_CLOCK_H
-#define LIBSPMT_PLATFORM_CLOCK_H
+/* Time, real or simulated, and waiting for very little of it. */
+#ifndef LIBSPMT_SIMULATION_CLOCK_H
+#define LIBSPMT_SIMULATION_CLOCK_H
 
 #include <sched.h>
 #include <stdint.h>
