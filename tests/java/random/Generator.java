@@ -4,7 +4,7 @@ import java.util.*;
 import java.util.function.Supplier;
 
 /**
- * Writes random programs, rich in calls, aliasing and exceptions, as subclasses of World.
+ * Writes random programs, rich in calls, nested loops, aliasing and exceptions, as subclasses of World.
  * Arguments: the first seed, the number of programs, and a folder.
  *
  * Every program ends: a method calls only earlier ones, or itself with less depth, and the generator
@@ -33,6 +33,7 @@ public class Generator {
     Type result;
     long steps, repeats;
     int names;
+    final List<String> labels = new ArrayList<>();
 
     Generator(long seed) {
         random = new Random(seed * 0x9E3779B97F4A7C15L);
@@ -113,13 +114,31 @@ public class Generator {
         return chance(50) ? target + " = " + cast + "(" + value + ");" : target + any(" +=  |  -=  |  *= ") + value + ";";
     }
 
-    String loop(int depth) {
-        int turns = 2 + random.nextInt(7);
-        String counter = "t" + names++;
+    /** Leaves one of the loops around it, or goes on with its next turn. */
+    String jump() { return fill("if (#B) " + any("break | continue") + " " + pick(labels) + ";", 1); }
+
+    /** Some count in a variable of the method. Then javac lets an inner loop jump straight to an outer one's start. */
+    String loop(int turns, Supplier<String> inside) {
+        String label = "l" + names++, form = any("@: for (int t@ = 0; t@ < %d; t@++) { k += t@; %s} | $ = 0; @: while ($++ < %d) { k += $; %s}"
+            + " | $ = 0; @: while ($++ < %d) { %s} | $ = %d; @: do { %s} while (--$ > 0); | @: for ($ = %d; ; ) { if ($-- == 0) break; %s}");
+        form = form.replace("@", label).replace("$", "w" + labels.size());
+        labels.add(label);
         repeats *= turns;
-        String body = block(depth), jump = chance(20) ? fill("if (#B) " + any("break; | continue;"), 1) : "";
+        String body = (chance(20) ? jump() : "") + inside.get();
         repeats /= turns;
-        return "for (int %s = 0; %s < %d; %s++) { k += %s; %s%s}".formatted(counter, counter, turns, counter, counter, jump, body);
+        labels.remove(label);
+        return form.formatted(turns, body);
+    }
+
+    /** Loops within loops, with little between them. */
+    String nest(int loops, int depth) {
+        if (loops == 0) return block(depth);
+        return loop(2 + random.nextInt(2), () -> (chance(30) ? block(0) : "") + nest(loops - 1, depth) + (chance(30) ? block(0) : ""));
+    }
+
+    /** Adds to a shared counter or sum. */
+    String update() {
+        return fill(any("count | count | total | root.i | root.j | table[1] | table[k & 7] | longs[2] | bytes[3]") + any("++; | --; |  += k; |  -= #I; |  += #L;"), 0);
     }
 
     String guarded(String body, int depth) {
@@ -133,13 +152,16 @@ public class Generator {
 
     String statement(int depth) {
         steps += repeats * 10;
-        return switch (random.nextInt(depth > 0 ? 20 : 12)) {
+        return switch (random.nextInt(depth > 0 ? 21 : 12)) {
             case 0, 1, 2 -> call(Type.VOID, 1, () -> fill("j = churn(#L)", 1)) + ";";
             case 3 -> fill(any("if (#B && (#I & 3) == 0) throw new Trouble(#I); | if (#B && #B) " + leave(1).replace(" | ", "|")), 1);
             case 4 -> !chance(2 * sharing) ? assignment() : fill(any("System.arraycopy(#A, #I & 3, #A, #I & 3, 4); | System.arraycopy(bytes, #I & 3, bytes, #I & 3, #I & 3);"
                 + " | list.add(#N); | map.merge(#I & 15, #L, Long::sum); | text.append(#I); | flag = #I; | k += flag + list.size(); | k += Late.value;"
                 + " | ((Object[]) nodes)[#X] = #B && #B ? \"s\" : #N; | if (#B && ++prints < 5) System.out.println(#D);"), 1);
-            case 12, 13, 14 -> loop(depth - 1);
+            case 5 -> chance(50) ? update() : assignment();
+            case 6 -> chance(50) && !labels.isEmpty() ? jump() : assignment();
+            case 12, 13 -> loop(2 + random.nextInt(7), () -> block(depth - 1));
+            case 14, 20 -> labels.isEmpty() ? nest(2 + random.nextInt(2), depth - 1) : nest(1, depth - 1);
             case 15 -> fill("if (#B) {", 2) + block(depth - 1) + "} else {" + block(depth - 1) + "}";
             case 16, 17 -> guarded(block(depth - 1), depth - 1);
             case 18 -> fill("switch (#I & 3) { case 0:", 1) + block(0) + "case 1:" + block(0) + "break; default:" + block(0) + "}";
@@ -166,7 +188,7 @@ public class Generator {
         } + " }\n", 0);
         String body = (chance(60) ? guarded(block(2), 0) : block(2)) + "\n" + recursion + block(1) + leave(1);
         methods.add(new Method(name, type, steps));
-        return "%s %s(int depth, int i, long j, double d, Node n, int[] a) {\nint k = 1; Node o = root;\n%s\n}\n".formatted(type.name, name, body);
+        return "%s %s(int depth, int i, long j, double d, Node n, int[] a) {\nint k = 1, w0, w1, w2, w3; Node o = root;\n%s\n}\n".formatted(type.name, name, body);
     }
 
     String program(String name) {
