@@ -69,7 +69,8 @@ twins_DATA = libspmt/native/plugin/spmt-native.specs libspmt/native/plugin/spmt-
 STAGED_TARGETS += install-twinsDATA
 CLEANFILES += libspmt/native/plugin/spmt-twins.so
 
-plugin_sources = $(srcdir)/libspmt/native/plugin/copies.cc \
+plugin_sources = $(srcdir)/libspmt/native/plugin/calls.cc \
+    $(srcdir)/libspmt/native/plugin/copies.cc \
     $(srcdir)/libspmt/native/plugin/shortcuts.cc $(srcdir)/libspmt/native/plugin/twins.cc
 libspmt/native/plugin/spmt-twins.so: $(plugin_sources) libspmt/native/plugin/plugin.h \
     libspmt/native/view.h libspmt/include/spmt/buffer.h

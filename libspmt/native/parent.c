@@ -59,7 +59,7 @@ void settle(void *effects, spmt_fate fate, void *context)
     fiber_put(fiber);
 }
 
-/* Children read these two, so they are written only when they change. */
+/* Children read it, so it is written only when it changes. */
 static void publish_float_mode(Parent *parent)
 {
     const uint64_t mode = float_mode();
@@ -111,9 +111,8 @@ static bool may_have_open_frame(const Parent *parent, const Frame *top)
 void parent_poll(Parent *parent, bool is_long)
 {
     const Frame *const top = (Frame *)(void *)parent->context.frames.top - 1;
-    if (!parent->attachment && !(top->is_open && attach(parent))) {
+    if (!parent->attachment && !(top->is_open && attach(parent)))
         return;
-    }
     const int error = errno;
     if (!parent->is_running)
         spmt_unblock(parent->attachment);

@@ -28,6 +28,7 @@
 #include <cgraph.h>
 #include <stringpool.h>
 #include <attribs.h>
+#include <varasm.h>
 #include <diagnostic-core.h>
 /* clang-format on */
 
@@ -63,7 +64,8 @@ inline built_in_function built_in_of(gimple *statement)
  * returns whether it has. */
 bool split_copy(gimple_stmt_iterator *at);
 
-/* shortcuts.cc */
+/* calls.cc and shortcuts.cc */
+opt_pass *make_calls_pass();
 opt_pass *make_shortcuts_pass();
 
 #endif

@@ -279,59 +279,6 @@ struct MendBarriers : gimple_opt_pass {
     }
 };
 
-bool is_marked_elsewhere(tree callee)
-{
-    return callee && DECL_EXTERNAL(callee) && !gimple_has_body_p(callee) &&
-           lookup_attribute("transaction_callable", TYPE_ATTRIBUTES(TREE_TYPE(callee)));
-}
-
-/* A body's address is taken, so GCC no longer inlines it in its loop for being called just once. */
-void encourage_inlining(gimple *statement)
-{
-    if (!is_call_of(statement, "spmt_loop_begin"))
-        return;
-    const tree body = gimple_call_arg(statement, 2);
-    if (TREE_CODE(body) == ADDR_EXPR && TREE_CODE(TREE_OPERAND(body, 0)) == FUNCTION_DECL &&
-        gimple_has_body_p(TREE_OPERAND(body, 0))) {
-        DECL_DECLARED_INLINE_P(TREE_OPERAND(body, 0)) = 1;
-        DECL_NO_INLINE_WARNING_P(TREE_OPERAND(body, 0)) = 1;
-    }
-}
-
-const pass_data calls_data = {
-    GIMPLE_PASS, "spmt_calls", OPTGROUP_NONE, TV_NONE, PROP_ssa | PROP_cfg, 0, 0, 0, 0};
-
-/* Calls marked functions of other files by pointer, so that a twin looks their twins up as it runs.
- * The optimiser makes the plain function's calls direct again. */
-struct MendCalls : gimple_opt_pass {
-    MendCalls() : gimple_opt_pass(calls_data, g)
-    {
-    }
-
-    unsigned execute(function *caller) override
-    {
-        bool has_changed = false;
-        basic_block block;
-        FOR_EACH_BB_FN(block, caller)
-        {
-            for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
-                encourage_inlining(gsi_stmt(at));
-                gcall *const call = dyn_cast<gcall *>(gsi_stmt(at));
-                if (!call || !is_marked_elsewhere(gimple_call_fndecl(call)))
-                    continue;
-                const tree pointer = make_ssa_name(TREE_TYPE(gimple_call_fn(call)));
-                gsi_insert_before(&at, assignment(pointer, gimple_call_fn(call)), GSI_SAME_STMT);
-                gimple_call_set_fn(call, pointer);
-                update_stmt(call);
-                has_changed = true;
-            }
-        }
-        if (has_changed)
-            cgraph_edge::rebuild_edges();
-        return 0;
-    }
-};
-
 /* Under -fgnu-tm GCC inlines no function that it finds to be const, which slows plain code and
  * breaks always_inline. So the flag is hidden from the inliners. Only what is marked pure stays
  * apart, or it would get barriers. */
@@ -361,7 +308,7 @@ int plugin_init(plugin_name_args *plugin, plugin_gcc_version *version)
         return 1;
     }
     register_callback(plugin->base_name, PLUGIN_PASS_EXECUTION, before_pass, NULL);
-    add_pass(plugin, new MendCalls, PASS_POS_INSERT_BEFORE, "release_ssa");
+    add_pass(plugin, make_calls_pass(), PASS_POS_INSERT_BEFORE, "release_ssa");
     add_pass(plugin, new MendBarriers, PASS_POS_INSERT_BEFORE, "*tminit");
     add_pass(plugin, make_shortcuts_pass(), PASS_POS_INSERT_AFTER, "*tminit");
     return 0;

@@ -102,7 +102,7 @@ static struct {
     void (*function)(long *);
     char text[300];
     size_t length;
-    double angle;
+    double angle, fraction;
     long result;
 } calls = {twice, "abcdefghijklmnopqrstuvwxyz", 20, 0.5};
 
@@ -115,7 +115,10 @@ SPMT_SPECULATIVE static void call_all_sorts(void *env)
     memcpy(calls.text + 100, calls.text, calls.length);
     memset(calls.text + 102, '-', calls.length / 10);
     calls.angle = sin(calls.angle) + pow(calls.angle, 3);
-    calls.result = local;
+    int exponent;
+    double whole;
+    calls.fraction = frexp((double)local, &exponent) + modf((double)local / 8, &whole);
+    calls.result = local + 100L * exponent + 1000 * (long)whole;
     mark(1);
 }
 
@@ -124,7 +127,8 @@ START_TEST(helpers_pointers_libm_and_memcpy_run_in_a_child)
     choose_policy(_i);
     const volatile double angle = calls.angle;
     run_wholly_in_child(call_all_sorts, NULL);
-    ck_assert_int_eq(calls.result, 42);
+    ck_assert_int_eq(calls.result, 5642);
+    ck_assert(calls.fraction == 42.0 / 64 + 0.25);
     ck_assert_str_eq(calls.text + 100, "aa--defghijklmnopqrs");
     ck_assert(calls.angle == sin(angle) + pow(angle, 3));
 }
