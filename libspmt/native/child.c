@@ -74,8 +74,9 @@ static void poll_slowly(Worker *worker, bool is_on_entry)
             spmt_child_poll(worker->runner.child, worker->runner.context->frames.top, is_on_entry);
         child_leave_library(worker);
     }
+    /* A journal is never doomed as a whole, and this host rations its children itself. */
     const bool is_needless =
-        worker->runner.journal && (stop == SPMT_STOP_DOOMED || stop == SPMT_STOP_TRIAL);
+        stop == SPMT_STOP_TRIAL || (stop == SPMT_STOP_DOOMED && worker->runner.journal);
     if (stop != SPMT_GO_ON && !is_needless)
         become_parent(stop);
 }

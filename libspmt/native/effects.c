@@ -5,12 +5,8 @@
 
 void effects_add_terms(const Effects *effects)
 {
-    for (const Term *term = effects->terms; term < effects->terms + effects->term_count; term++) {
-        if (term->is_long)
-            *(unsigned long *)term->total += (unsigned long)term->whole;
-        else
-            *(double *)term->total += term->real;
-    }
+    for (size_t i = 0; i < effects->term_count; i++)
+        entry_add(&effects->terms[i]);
 }
 
 void effects_release(const Effects *effects)

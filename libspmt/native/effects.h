@@ -2,18 +2,9 @@
 #ifndef NATIVE_EFFECTS_H
 #define NATIVE_EFFECTS_H
 
-#include <spmt/spmt.h>
+#include "libspmt/native/journal.h"
 
 enum { MOST_TERMS = 1 << 17, MOST_BLOCKS = 1 << 14 };
-
-typedef struct Term {
-    void *total;
-    bool is_long;
-    union {
-        double real;
-        long whole;
-    };
-} Term;
 
 typedef struct Block {
     void *address;
@@ -28,7 +19,7 @@ typedef struct Release {
 
 typedef struct Effects {
     size_t term_count, block_count, release_count, bytes_allocated;
-    Term terms[MOST_TERMS];
+    Entry terms[MOST_TERMS];
     Block blocks[MOST_BLOCKS];
     Release releases[MOST_BLOCKS];
 } Effects;

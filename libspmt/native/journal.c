@@ -5,21 +5,8 @@
  */
 #include "libspmt/native/journal.h"
 
-#include <spmt/memory.h>
 #include <stdlib.h>
 #include <string.h>
-
-typedef double __attribute__((may_alias)) AnyDouble;
-
-static Deed deed_of(const Entry *entry)
-{
-    return (Deed)(entry->head & 0xff);
-}
-
-static void *address_of(const Entry *entry)
-{
-    return (void *)(entry->head >> 8);
-}
 
 void journal_open(Journal *journal, long first)
 {
@@ -41,19 +28,10 @@ static inline bool store(const Entry *entry, size_t width, uint64_t *replaced)
     return true;
 }
 
-static inline bool add_real(const Entry *entry, uint64_t *replaced)
-{
-    double term;
-    memcpy(&term, &entry->value, sizeof term);
-    *replaced = spmt_peek(address_of(entry), sizeof term);
-    *(AnyDouble *)address_of(entry) += term;
-    return true;
-}
-
-static inline bool add_whole(const Entry *entry, uint64_t *replaced)
+static inline bool add(const Entry *entry, uint64_t *replaced)
 {
     *replaced = spmt_peek(address_of(entry), sizeof *replaced);
-    spmt_poke(address_of(entry), sizeof *replaced, *replaced + entry->value);
+    entry_add(entry);
     return true;
 }
 
@@ -70,8 +48,8 @@ static inline bool perform(const Entry *entry, uint64_t *replaced)
     case DEED_STORE + 1: return store(entry, 2, replaced);
     case DEED_STORE + 2: return store(entry, 4, replaced);
     case DEED_STORE + 3: return store(entry, 8, replaced);
-    case DEED_ADD_REAL:  return add_real(entry, replaced);
-    case DEED_ADD_WHOLE: return add_whole(entry, replaced);
+    case DEED_ADD_REAL:
+    case DEED_ADD_WHOLE: return add(entry, replaced);
     default:             return deed_of(entry) < DEED_FINISH;
     }
     /* clang-format on */

@@ -8,9 +8,11 @@
 #define NATIVE_JOURNAL_H
 
 #include <atomic_ops.h>
+#include <spmt/memory.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "libspmt/native/machine.h"
 
@@ -30,6 +32,39 @@ typedef struct Entry {
     uint64_t head; /* An address, and below it a byte for the deed. */
     uint64_t value;
 } Entry;
+
+/* No program has memory at an address that an entry cannot hold. */
+static inline bool fits_entry(const void *address)
+{
+    return !((uintptr_t)address >> 56);
+}
+
+static inline Entry entry_of(Deed deed, const void *address, uint64_t value)
+{
+    return (Entry){(uintptr_t)address << 8 | deed, value};
+}
+
+static inline Deed deed_of(const Entry *entry)
+{
+    return (Deed)(entry->head & 0xff);
+}
+
+static inline void *address_of(const Entry *entry)
+{
+    return (void *)(entry->head >> 8);
+}
+
+/* Makes either kind of addition. */
+static inline void entry_add(const Entry *entry)
+{
+    typedef double __attribute__((may_alias)) AnyDouble;
+    double term;
+    memcpy(&term, &entry->value, sizeof term);
+    if (deed_of(entry) == DEED_ADD_REAL)
+        *(AnyDouble *)address_of(entry) += term;
+    else
+        *(spmt_any64 *)address_of(entry) += entry->value;
+}
 
 enum { MOST_ENTRIES = 1 << 17, LOOK_AHEAD = 256, FILTER_WORDS = 1024 };
 
@@ -61,7 +96,7 @@ static inline void journal_append(Journal *journal, Deed deed, const void *addre
 {
     const size_t count = journal->count;
     prefetch_to_write(&journal->entries[count + LOOK_AHEAD / 4]);
-    journal->entries[count] = (Entry){(uintptr_t)address << 8 | deed, value};
+    journal->entries[count] = entry_of(deed, address, value);
     AO_compiler_barrier();
     journal->count = count + 1;
 }
@@ -69,7 +104,7 @@ static inline void journal_append(Journal *journal, Deed deed, const void *addre
 /* False if there is no room, or if the address is too wild to be recorded. */
 static inline bool journal_note(Journal *journal, Deed deed, const void *address, uint64_t value)
 {
-    if (!journal_has_room(journal) || (uintptr_t)address >> 56)
+    if (!journal_has_room(journal) || !fits_entry(address))
         return false;
     journal_append(journal, deed, address, value);
     return true;
