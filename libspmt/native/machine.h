@@ -41,7 +41,7 @@ static inline void raise_float_flags(unsigned flags)
 /* GCC will not use this instruction unless told to, though any x86-64 at least ignores it. */
 static inline void prefetch_to_write(const void *address)
 {
-    __asm__("prefetchw %a0" : : "p"(address));
+    __asm__("prefetchw (%0)" : : "r"(address));
 }
 
 /* Makes a signal handler's return call `function`, well below `stack`. */
