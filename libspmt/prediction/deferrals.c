@@ -311,8 +311,8 @@ void deferrals_visit(const Deferrals *deferrals, const spmt_root_visitor *visito
             visitor->reference((void *)step->x, visitor->context);
         if (step->y_is_reference)
             visitor->reference((void *)step->y, visitor->context);
-        /* One cell may have overwritten the last reference that a later one is to store. */
-        if (AO_load(&deferrals->is_storing) && step->width == sizeof(void *))
+        /* Another thread, or a cell, may have overwritten the last reference to what was loaded. */
+        if (AO_load(&deferrals->has_values) && step->width == sizeof(void *))
             visitor->reference((void *)step->value, visitor->context);
     }
 }

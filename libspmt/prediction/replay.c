@@ -66,6 +66,7 @@ void deferrals_skip(const spmt_child *child, uint64_t result)
 bool deferrals_replay(spmt_child *child, uint64_t result, bool is_sound)
 {
     Deferrals *const deferrals = &child->deferrals;
+    AO_store(&deferrals->has_values, is_sound);
     for (size_t i = 0; i < AO_load(&deferrals->step_count); i++) {
         Step *const step = &deferrals->steps[i];
         uint64_t value = 0;
@@ -92,11 +93,10 @@ void deferrals_commit(spmt_child *child)
             spmt_poke(child->context.frames.base + slot->height, sizeof(uint64_t),
                       value_of(deferrals, slot->placeholder, 0));
     }
-    AO_store(&deferrals->is_storing, true);
     for (size_t i = 0; i < deferrals->cell_count; i++) {
         const Cell *const cell = &deferrals->cells[i];
         spmt_poke(cell->address, cell->width,
                   value_of(deferrals, cell->placeholder, 0) + cell->addend);
     }
-    AO_store(&deferrals->is_storing, false);
+    AO_store(&deferrals->has_values, false);
 }

@@ -29,6 +29,7 @@ expected_status=0
 modes=off
 same_as_java "Handles with the JDK's assertions" -esa -cp "$classes" Handles
 same_as_java "a collection among thousands of threads" -Xss256k -cp "$classes" Threads crowd
+same_as_java "idle threads hold little of the heap" -Xmx32m -cp "$classes" Memory idle
 compile -g "$programs/Nulls.java"
 same_as_java "Nulls with the names of locals" -cp "$classes" Nulls
 

@@ -192,10 +192,40 @@ START_TEST(reference_that_a_commit_is_moving_is_a_root)
 }
 END_TEST
 
+/* As if another thread had dropped the reference just after the replay had loaded it. */
+static bool collect_in_replay(unsigned code, uint64_t x, uint64_t y, uint64_t *result,
+                              void *context)
+{
+    (void)code, (void)x, (void)y, (void)context;
+    collect();
+    *result = is_marked[7];
+    return true;
+}
+
+static spmt_stop await_reference(spmt_child *child, Frame **top)
+{
+    uint64_t *const slots = (*top)->slots;
+    ck_assert(spmt_defer_slot(child, &slots[0]));
+    ck_assert(spmt_defer_operation(child, &slots[1], &(spmt_operation){.x = &slots[2]}));
+    return SPMT_STOP_UNSAFE;
+}
+
+START_TEST(reference_that_a_replay_has_loaded_is_a_root)
+{
+    host_end();
+    host_start((spmt_config){.policy = SPMT_EAGER, .host.evaluate = collect_in_replay});
+    speculate(P, await_reference);
+    P->top[-1].slots[0] = object(7);
+    ck_assert(leave(P, 0));
+    ck_assert(P->top->slots[0] == object(7) && P->top->slots[1]);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     return suite_of("roots", set_up, host_end,
                     TESTS(frames_reads_writes_and_operands_are_roots_until_the_abort,
                           worker_suspended_by_a_signal_hides_no_reference,
-                          reference_that_a_commit_is_moving_is_a_root));
+                          reference_that_a_commit_is_moving_is_a_root,
+                          reference_that_a_replay_has_loaded_is_a_root));
 }

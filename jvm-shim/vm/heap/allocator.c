@@ -52,15 +52,24 @@ static void fetch_batch(Batch *batch, size_t bytes)
 static Object *refill(Allocator *allocator, size_t granules)
 {
     Batch *const batch = &allocator->batches[granules];
-    if (batch->next == batch->count)
-        fetch_batch(batch, granules * ALLOCATOR_GRANULE);
-    if (!batch->count)
-        return NULL;
-    Object *const first = batch->lists[batch->next];
-    batch->lists[batch->next++] = NULL;
+    Object *first = NULL;
+    while (!first) { /* A collection may drop the lists at any moment. */
+        if (batch->next == batch->count)
+            fetch_batch(batch, granules * ALLOCATOR_GRANULE);
+        if (!batch->count)
+            return NULL;
+        first = (Object *)AO_load((volatile AO_t *)&batch->lists[batch->next]);
+        batch->lists[batch->next++] = NULL;
+    }
     allocator->free[granules] = GC_NEXT(first);
     fault_ahead(first);
     return first;
+}
+
+void allocator_drop_batches(Allocator *allocator)
+{
+    for (size_t granules = 0; granules < ALLOCATOR_SIZES; granules++)
+        memset(allocator->batches[granules].lists, 0, sizeof allocator->batches->lists);
 }
 
 Object *allocate_slowly(Allocator *allocator, Class *class, size_t bytes)

@@ -40,6 +40,9 @@ static inline Object *with_length(Object *array, int32_t length, unsigned kind)
     return array;
 }
 
+/* For the collector, with the world stopped. Else idle threads could hold much of the heap. */
+void allocator_drop_batches(Allocator *allocator);
+
 Object *allocate_slowly(Allocator *allocator, Class *class, size_t bytes);
 
 /* `bytes` includes the header. All but the class pointer is zero. */

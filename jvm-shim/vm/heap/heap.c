@@ -63,6 +63,9 @@ static void follow_collection(GC_EventType event)
 {
     if (event == GC_EVENT_PRE_STOP_WORLD) {
         speculation_lock_roots();
+    } else if (event == GC_EVENT_POST_STOP_WORLD) {
+        for (Thread *thread = threads_first(); thread; thread = thread->next)
+            allocator_drop_batches(&thread->machine.allocator);
     } else if (event == GC_EVENT_MARK_END) {
         references_process();
         monitors_sweep();

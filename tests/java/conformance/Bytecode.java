@@ -207,11 +207,43 @@ public class Bytecode {
         }
     }
 
+    /** Two loops, of which the inner calls a subroutine that adds a call's result to a local. */
+    static void subroutineInLoops() {
+        Show.value(assemble(V1_4, m -> {
+            Label outer = new Label(), inner = new Label(), subroutine = new Label(), next = new Label();
+            for (int local = 0; local < 3; local++) { m.visitInsn(ICONST_0); m.visitVarInsn(ISTORE, local); }
+            m.visitLabel(outer);
+            m.visitInsn(ICONST_0);
+            m.visitVarInsn(ISTORE, 1);
+            m.visitLabel(inner);
+            m.visitJumpInsn(JSR, subroutine);
+            m.visitJumpInsn(GOTO, next);
+            m.visitLabel(subroutine);
+            m.visitVarInsn(ASTORE, 3);
+            m.visitVarInsn(ILOAD, 0);
+            m.visitMethodInsn(INVOKESTATIC, "java/lang/Integer", "reverse", "(I)I", false);
+            m.visitVarInsn(ILOAD, 2);
+            m.visitInsn(IADD);
+            m.visitVarInsn(ISTORE, 2);
+            m.visitVarInsn(RET, 3);
+            m.visitLabel(next);
+            for (int counter = 1; counter >= 0; counter--) {
+                m.visitIincInsn(counter, 1);
+                m.visitVarInsn(ILOAD, counter);
+                m.visitIntInsn(SIPUSH, counter == 1 ? 2 : 30000);
+                m.visitJumpInsn(IF_ICMPLT, counter == 1 ? inner : outer);
+            }
+            m.visitVarInsn(ILOAD, 2);
+            box(m);
+        }));
+    }
+
     public static void main(String[] args) {
         shuffles();
         farAndWide();
         dynamic();
         linkage();
         overriding();
+        subroutineInLoops();
     }
 }

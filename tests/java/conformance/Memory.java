@@ -79,7 +79,32 @@ public class Memory {
         }
     }
 
+    /** Threads that have allocated in many sizes, and now wait, must not hold the heap. */
+    static void idleThreads() throws Exception {
+        for (int i = 0; i < 120; i++) {
+            CountDownLatch done = new CountDownLatch(1);
+            Thread thread = new Thread(() -> {
+                try {
+                    for (int size = 104; size <= 232; size += 16) {
+                        for (int bytes = 0; bytes < 560_000; bytes += size + 24) sink = new byte[size];
+                    }
+                } finally {
+                    done.countDown();
+                }
+                while (true) java.util.concurrent.locks.LockSupport.park();
+            });
+            thread.setDaemon(true);
+            thread.start();
+            done.await();
+        }
+        Show.all(new byte[4_000_000].length);
+    }
+
     public static void main(String[] args) throws Exception {
+        if (args.length > 0) {
+            idleThreads();
+            return;
+        }
         churn();
         references();
         finalizers();
