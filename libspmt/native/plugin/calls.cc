@@ -5,18 +5,61 @@
 namespace
 {
 
-/* A marked function in another file is called by pointer, so that a twin looks its twin up as it
- * runs. The optimiser makes the plain function's call direct again. */
+bool is_marked(tree function)
+{
+    return lookup_attribute("transaction_callable", TYPE_ATTRIBUTES(TREE_TYPE(function)));
+}
+
+/* GCC crashes on a twin with setjmp(), and lets one with a table of labels jump to plain code. */
+bool jumps(const function *body)
+{
+    return body->calls_setjmp || body->has_forced_label_in_static || body->has_nonlocal_label;
+}
+
+/* A mark outweighs `noclone`, but not those. */
+void settle_mark(function *body)
+{
+    const tree decl = body->decl, type = TREE_TYPE(decl);
+    if (is_marked(decl) && jumps(body))
+        TREE_TYPE(decl) = build_type_attribute_variant(
+            type, remove_attribute("transaction_callable", copy_list(TYPE_ATTRIBUTES(type))));
+    else if (is_marked(decl))
+        DECL_ATTRIBUTES(decl) = remove_attribute("noclone", copy_list(DECL_ATTRIBUTES(decl)));
+}
+
+/* GCC never calls the twin of a function in another file, and may crash on a call of one that it
+ * cannot copy. */
+bool needs_lookup(tree callee)
+{
+    if (!DECL_STRUCT_FUNCTION(callee) || !gimple_has_body_p(callee))
+        return DECL_EXTERNAL(callee) && is_marked(callee);
+    return jumps(DECL_STRUCT_FUNCTION(callee)) ||
+           (lookup_attribute("noclone", DECL_ATTRIBUTES(callee)) &&
+            !(flags_from_decl_or_type(callee) & (ECF_CONST | ECF_TM_PURE)));
+}
+
+/* Then a twin looks the callee's twin up as it runs. The optimiser makes the plain function's call
+ * direct again. */
 bool call_by_pointer(gcall *call, gimple_stmt_iterator *at)
 {
-    const tree callee = gimple_call_fndecl(call);
-    if (!callee || !DECL_EXTERNAL(callee) || gimple_has_body_p(callee) ||
-        !lookup_attribute("transaction_callable", TYPE_ATTRIBUTES(TREE_TYPE(callee))))
+    if (!gimple_call_fndecl(call) || !needs_lookup(gimple_call_fndecl(call)))
         return false;
+    cgraph_node::get_create(gimple_call_fndecl(call))->local = false;
     const tree pointer = make_ssa_name(TREE_TYPE(gimple_call_fn(call)));
     gsi_insert_before(at, assignment(pointer, gimple_call_fn(call)), GSI_SAME_STMT);
     gimple_call_set_fn(call, pointer);
     return true;
+}
+
+/* GCC crashes if it meets one of its own operations, such as compare-and-swap, where it expects a
+ * call. It looks no further than empty assembly, and leaves the block to the parent. */
+void shield(gcall *call, gimple_stmt_iterator *at)
+{
+    if (!gimple_call_internal_p(call) || gimple_call_flags(call) & (ECF_CONST | ECF_NORETURN))
+        return;
+    gasm *const nothing = gimple_build_asm_vec("", NULL, NULL, NULL, NULL);
+    gimple_asm_set_volatile(nothing, true);
+    gsi_insert_before(at, nothing, GSI_SAME_STMT);
 }
 
 /* Whether it is a function of libm that gives a second result through its last argument. */
@@ -62,33 +105,47 @@ void encourage_inlining(gcall *call)
         DECL_DECLARED_INLINE_P(body) = DECL_NO_INLINE_WARNING_P(body) = 1;
 }
 
-const pass_data calls_data = {
-    GIMPLE_PASS, "spmt_calls", OPTGROUP_NONE, TV_NONE, PROP_ssa | PROP_cfg, 0, 0, 0, 0};
+void prepare_calls(function *caller)
+{
+    bool has_changed = false;
+    basic_block block;
+    FOR_EACH_BB_FN(block, caller)
+    {
+        for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
+            gcall *const call = dyn_cast<gcall *>(gsi_stmt(at));
+            if (!call)
+                continue;
+            encourage_inlining(call);
+            shield(call, &at);
+            if (call_by_pointer(call, &at) || allow_in_child(call)) {
+                update_stmt(call);
+                has_changed = true;
+            }
+        }
+    }
+    if (has_changed)
+        cgraph_edge::rebuild_edges();
+}
 
-struct PrepareCalls : gimple_opt_pass {
-    PrepareCalls() : gimple_opt_pass(calls_data, g)
+const pass_data calls_data = {SIMPLE_IPA_PASS, "spmt_calls", OPTGROUP_NONE, TV_NONE, 0, 0, 0, 0, 0};
+
+/* It runs once for the file, so as to see the parts that GCC has split off functions too. */
+struct PrepareCalls : simple_ipa_opt_pass {
+    PrepareCalls() : simple_ipa_opt_pass(calls_data, g)
     {
     }
 
-    unsigned execute(function *caller) override
+    unsigned execute(function *) override
     {
-        bool has_changed = false;
-        basic_block block;
-        FOR_EACH_BB_FN(block, caller)
+        cgraph_node *node;
+        FOR_EACH_FUNCTION_WITH_GIMPLE_BODY(node)
         {
-            for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
-                gcall *const call = dyn_cast<gcall *>(gsi_stmt(at));
-                if (!call)
-                    continue;
-                encourage_inlining(call);
-                if (call_by_pointer(call, &at) || allow_in_child(call)) {
-                    update_stmt(call);
-                    has_changed = true;
-                }
-            }
+            push_cfun(DECL_STRUCT_FUNCTION(node->decl));
+            settle_mark(cfun);
+            if (gimple_in_ssa_p(cfun))
+                prepare_calls(cfun);
+            pop_cfun();
         }
-        if (has_changed)
-            cgraph_edge::rebuild_edges();
         return 0;
     }
 };

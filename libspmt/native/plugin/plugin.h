@@ -28,6 +28,7 @@
 #include <cgraph.h>
 #include <stringpool.h>
 #include <attribs.h>
+#include <calls.h>
 #include <varasm.h>
 #include <diagnostic-core.h>
 /* clang-format on */

@@ -157,9 +157,18 @@ tree find_thread_local(tree *node, int *, void *)
     return NULL_TREE;
 }
 
+/* GCC crashes on a call in a twin if its graph of calls does not know the callee. */
+void make_known(tree callee)
+{
+    if (callee)
+        cgraph_node::get_create(callee);
+}
+
 gcall *hand_over_to_parent()
 {
-    return gimple_build_call(builtin_decl_explicit(BUILT_IN_TM_IRREVOCABLE), 1, integer_zero_node);
+    const tree function = builtin_decl_explicit(BUILT_IN_TM_IRREVOCABLE);
+    make_known(function);
+    return gimple_build_call(function, 1, integer_zero_node);
 }
 
 /* Whether this pointer is what the library gave when it was asked for a twin. */
@@ -194,6 +203,8 @@ Mend mend_statement(gimple_stmt_iterator *at)
     mend.needs_parent = walk_gimple_op(statement, find_thread_local, NULL) != NULL_TREE;
     if (!is_safe_in_child(statement)) {
         gimple_seq_add_stmt(&mend.before, hand_over_to_parent());
+        if (is_gimple_call(statement))
+            make_known(gimple_call_fndecl(statement));
     } else if (gcall *const call = dyn_cast<gcall *>(statement)) {
         for (unsigned i = 0; i < gimple_call_num_args(call); i++)
             localise(gimple_call_arg_ptr(call, i), false, &mend);
@@ -292,6 +303,15 @@ void before_pass(void *pass, void *)
         DECL_UNINLINABLE(cfun->decl) = 1;
 }
 
+/* This pass turns loops into calls such as memset() and strlen(), too late for them to have twins.
+ */
+void override_gate(void *is_open, void *)
+{
+    if (cfun && current_pass->name && !strcmp(current_pass->name, "ldist") &&
+        decl_is_tm_clone(cfun->decl))
+        *static_cast<bool *>(is_open) = false;
+}
+
 void add_pass(const plugin_name_args *plugin, opt_pass *pass, pass_positioning_ops side,
               const char *neighbour)
 {
@@ -308,7 +328,8 @@ int plugin_init(plugin_name_args *plugin, plugin_gcc_version *version)
         return 1;
     }
     register_callback(plugin->base_name, PLUGIN_PASS_EXECUTION, before_pass, NULL);
-    add_pass(plugin, make_calls_pass(), PASS_POS_INSERT_BEFORE, "release_ssa");
+    register_callback(plugin->base_name, PLUGIN_OVERRIDE_GATE, override_gate, NULL);
+    add_pass(plugin, make_calls_pass(), PASS_POS_INSERT_BEFORE, "tmipa");
     add_pass(plugin, new MendBarriers, PASS_POS_INSERT_BEFORE, "*tminit");
     add_pass(plugin, make_shortcuts_pass(), PASS_POS_INSERT_AFTER, "*tminit");
     return 0;

@@ -4,6 +4,7 @@
 #include <malloc.h>
 #include <math.h>
 #include <pthread.h>
+#include <setjmp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -133,6 +134,32 @@ START_TEST(helpers_pointers_libm_and_memcpy_run_in_a_child)
     ck_assert(calls.angle == sin(angle) + pow(angle, 3));
 }
 
+static struct {
+    long count, from[50], to[50];
+    char text[10];
+} idioms = {50, {[49] = 7}, {0}, "abc"};
+
+SPMT_SPECULATIVE static void run_idioms(void *env)
+{
+    long local[50], length = 0;
+    const long count = idioms.count;
+    for (long i = 0; i < count; i++)
+        local[i] = 0;
+    for (long i = 0; i < count; i++)
+        idioms.to[i] = idioms.from[i];
+    while (idioms.text[length])
+        length++;
+    idioms.to[0] = local[length] + length; /* NOLINT(clang-analyzer-core.*) */
+    mark(1);
+}
+
+START_TEST(loops_that_look_like_library_calls_run_in_a_child)
+{
+    choose_policy(_i);
+    run_wholly_in_child(run_idioms, NULL);
+    ck_assert(idioms.to[0] == 3 && idioms.to[49] == 7);
+}
+
 enum { BLOCK = 1 << 20 };
 
 static struct {
@@ -227,6 +254,47 @@ START_TEST(output_happens_once_and_in_order)
     ck_assert_int_eq(marks_by_parent(40), 0); /* The parent took over in mid-iteration. */
 }
 
+static long jumps;
+
+SPMT_SPECULATIVE static void follow_table(long *count)
+{
+    static void *const labels[] = {&&again, &&done};
+again:
+    goto *labels[++*count >= 5];
+done:;
+}
+
+static void catch_jump(long *count)
+{
+    jmp_buf back;
+    follow_table(count);
+    if (*count % 7 && setjmp(back))
+        return;
+    *count += 100;
+    longjmp(back, 1);
+}
+
+SPMT_SPECULATIVE static void jump_about(void *env)
+{
+    mark(1);
+    follow_table(&jumps);
+    if (jumps)
+        catch_jump(&jumps);
+}
+
+static void see_no_jumps(void *env)
+{
+    wait_for_child(1);
+    ck_assert_int_eq(jumps, 0);
+}
+
+START_TEST(setjmp_and_tables_of_labels_are_left_to_the_parent)
+{
+    choose_policy(_i);
+    spmt_sequence(see_no_jumps, NULL, jump_about, NULL);
+    ck_assert_int_eq(jumps, 106);
+}
+
 static _Thread_local long of_thread;
 
 static APART void use_thread_state(pthread_t *self)
@@ -315,10 +383,12 @@ void add_body_tests(TCase *tests)
     ADD(structures_passed_and_returned_by_value_are_guarded);
     ADD(every_kind_of_field_is_guarded);
     ADD(helpers_pointers_libm_and_memcpy_run_in_a_child);
+    ADD(loops_that_look_like_library_calls_run_in_a_child);
     ADD(a_child_allocates);
     ADD(an_abort_takes_allocations_back);
     ADD(a_free_waits_for_the_commit);
     ADD(output_happens_once_and_in_order);
+    ADD(setjmp_and_tables_of_labels_are_left_to_the_parent);
     ADD(thread_local_state_is_the_parents);
     ADD(a_child_has_its_parents_rounding_and_gives_back_its_flags);
     ADD(a_change_of_rounding_aborts_a_child);

@@ -59,6 +59,16 @@ int main()
         delete shapes[i];
     });
 
+    for_each(5000, [&](long i) {
+        try {
+            if (areas[i] % 97 == 0)
+                throw i;
+            areas[i]++;
+        } catch (long thrown) {
+            areas.back() += thrown;
+        }
+    });
+
     long destroyed = 0;
     for (long bad = 10; bad < 400; bad += 13) {
         try {

@@ -57,6 +57,12 @@ empty_loop_starts_no_worker() {
         SPMT_STATS=stats ./other && grep -q '"workers": 0' stats && grep 'long enough' stats
 }
 
+# Each is alone in its file, since GCC's state after one may hide a crash in another.
+body_compiles() {
+    printf '#include <spmt/native.h>\n%s\n' "$2" >body.c &&
+        $CC -x "$1" -O2 -fchecking -c body.c $flags
+}
+
 is_refused() {
     gives records.out "$1" ./records 2>errors && grep "${1%%=*}: $2" errors
 }
@@ -96,6 +102,16 @@ check "a loop with nothing to gain starts no worker" empty_loop_starts_no_worker
 check "a bad number of workers is reported" is_refused SPMT_WORKERS=two "must be a number"
 check "a bad policy is reported" is_refused SPMT_POLICY=fast "must be auto"
 check "a file that cannot be written is reported" is_refused SPMT_REPORT=no/folder "No such file"
+check "a body that uses only a thread's variable compiles" body_compiles c \
+    '_Thread_local long t; SPMT_SPECULATIVE void f(long i, void *p) { t += i; }'
+check "so does one that only catches" body_compiles c++ \
+    'SPMT_SPECULATIVE void f(int *p) { try { if (*p) throw 1; } catch (int) { *p = 0; } }'
+check "and one that calls what GCC cannot copy" body_compiles c \
+    'void out(void); __attribute__((noinline)) void h(int *p) { ++*p; }
+    __attribute__((noipa)) static void g(int *p) { if (*p) { out(); h(p); } }
+    SPMT_SPECULATIVE void f(int *p) { if (p[1]) g(p); }'
+check "and one with a compare-and-swap" body_compiles c \
+    'SPMT_SPECULATIVE void f(int *p) { int e = 0; __atomic_compare_exchange_n(p, &e, 1, 0, 5, 5); }'
 check "C++ gives the sequential output" agrees_with_sequential g++ -O2 "$here/objects.cc"
 for seed in ${NATIVE_SEEDS:-1 2 4}; do
     check "generated loops give the sequential output, seed $seed" generated_loops_agree "$seed"

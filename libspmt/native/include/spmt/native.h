@@ -76,7 +76,7 @@ static const spmt_slice spmt_no_slice = {0, 0};
 #else
 
 #ifdef SPMT_HAS_TWINS /* The compiler plugin answers these two. */
-bool spmt_is_twin(void) __attribute__((const));
+bool spmt_is_twin(void) __attribute__((const, nothrow));
 SPMT_PURE bool spmt_needs_no_frame(void) __attribute__((leaf, nothrow));
 #else
 #define spmt_is_twin() false
