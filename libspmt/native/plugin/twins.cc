@@ -303,12 +303,13 @@ void before_pass(void *pass, void *)
         DECL_UNINLINABLE(cfun->decl) = 1;
 }
 
-/* This pass turns loops into calls such as memset() and strlen(), too late for them to have twins.
- */
+/* Two passes give a loop what has no barriers, and would stop a child in every iteration: calls
+ * such as memset() and strlen(), and masked loads and stores. */
 void override_gate(void *is_open, void *)
 {
-    if (cfun && current_pass->name && !strcmp(current_pass->name, "ldist") &&
-        decl_is_tm_clone(cfun->decl))
+    const char *const name = current_pass->name;
+    if (cfun && name && decl_is_tm_clone(cfun->decl) &&
+        (!strcmp(name, "ldist") || (!strcmp(name, "ifcvt") && TARGET_AVX)))
         *static_cast<bool *>(is_open) = false;
 }
 
