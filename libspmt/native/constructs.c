@@ -83,10 +83,27 @@ size_t spmt_loop_begin(long from, long to, spmt_function *body, void *env, bool 
     return frame ? height_of(runner, frame) : NO_FRAME;
 }
 
+/* If a slice outlasts its child by far, the rest of it becomes a loop of its own, to be shared. */
+static void share_if_overrun(Parent *parent, Frame *frame)
+{
+    const long from = frame->cursor, to = frame->next;
+    if (!has_child(&parent->runner, frame) || !spmt_poll_is_due(&parent->context, true) ||
+        frame->fiber || !frame->began || from >= to || from + 1 == to ||
+        parent->context.frames.top != (char *)(frame + 1) ||
+        !pace_has_overrun(&parent->paces, frame))
+        return;
+    frame->cursor = to;
+    const long end =
+        spmt_run_loop(from, to, frame->body, frame->env, frame->kind == LOOP_WITH_EXIT);
+    if (end < to)
+        mark_exit(frame, end);
+}
+
 spmt_slice spmt_loop_slice(size_t loop)
 {
     Parent *const parent = (Parent *)current_runner();
     Frame *const frame = frame_at(&parent->runner, loop);
+    share_if_overrun(parent, frame);
     if (!parent_advance(parent, frame)) {
         parent_pop(parent, frame);
         return (spmt_slice){frame->to, frame->to};

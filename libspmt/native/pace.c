@@ -47,6 +47,13 @@ static bool deserves_workers(const Pace *pace, unsigned long left)
     return pace->spent >= enough || left >= iterations_in(pace, enough - pace->spent);
 }
 
+/* A look at the clock should cost little. But a loop that has not run far may yet turn dear. */
+static unsigned long step_for(const Pace *pace, unsigned long length)
+{
+    const unsigned long step = length / STEPS > pace->trifle ? length / STEPS : pace->trifle;
+    return 1 + (step < pace->iterations / STEPS ? step : pace->iterations / STEPS);
+}
+
 void pace_plan(Paces *paces, Frame *frame, bool has_workers)
 {
     Pace *const pace = pace_of(paces, frame->body);
@@ -75,16 +82,32 @@ void pace_plan(Paces *paces, Frame *frame, bool has_workers)
     frame->length = (unsigned long)frame->next - (unsigned long)frame->cursor;
     frame->is_open &= frame->next < frame->to;
     frame->began = now;
-    frame->step = 1 + (frame->length / STEPS > pace->trifle ? frame->length / STEPS : pace->trifle);
+    frame->step = step_for(pace, frame->length);
+}
+
+static unsigned long iterations_run(const Frame *frame)
+{
+    return frame->length - ((unsigned long)frame->next - (unsigned long)frame->cursor);
 }
 
 bool pace_cut_short(Frame *frame)
 {
     if (spmt_now() - frame->began < 2 * USUAL_TARGET)
         return false;
-    frame->length -= (unsigned long)frame->next - (unsigned long)frame->cursor;
+    frame->length = iterations_run(frame);
     frame->next = frame->cursor;
     frame->length += !frame->length;
+    return true;
+}
+
+bool pace_has_overrun(Paces *paces, Frame *frame)
+{
+    Pace *const pace = pace_of(paces, frame->body);
+    const int64_t now = spmt_now(), planned = (int64_t)frame->length * pace->picoseconds / 1000;
+    if (!iterations_run(frame) || now - frame->began < 2 * planned + USUAL_TARGET)
+        return false;
+    pace_time(pace, &(Frame){.began = frame->began, .length = iterations_run(frame)}, now);
+    frame->began = 0;
     return true;
 }
 
@@ -96,6 +119,7 @@ void pace_time(Pace *pace, const Frame *frame, int64_t now)
                             ? (pace->picoseconds + measured) / 2
                             : measured;
     pace->spent += now - frame->began;
+    pace->iterations += frame->length;
     pace->trifle = process_policy() == SPMT_AUTO ? iterations_in(pace, TRIFLE) : 0;
     if (frame->length > pace->longest || now - frame->began > 2 * USUAL_TARGET)
         pace->longest = frame->length;

@@ -48,9 +48,10 @@ typedef struct Pace {
     bool is_journaled;
     Way ways[2];
     Round replaying; /* Its gain is not yet known. */
-    int64_t spent;   /* In all of its timed slices. */
-    int64_t credit;  /* Gained by children since the last rest, or lost. */
-    int64_t excess;  /* Lost of late, but not counted in that. */
+    int64_t spent;   /* These two are over all of its timed slices. */
+    unsigned long iterations;
+    int64_t credit; /* Gained by children since the last rest, or lost. */
+    int64_t excess; /* Lost of late, but not counted in that. */
     int64_t rest_until;
     unsigned strikes;
 } Pace;
@@ -79,6 +80,9 @@ void pace_plan(Paces *paces, Frame *frame, bool has_workers);
 
 /* Ends a slice at the cursor, if it is taking far longer than was planned. */
 bool pace_cut_short(Frame *frame);
+
+/* The same for a slice whose end is fixed by a child. If so, it learns, and times it no further. */
+bool pace_has_overrun(Paces *paces, Frame *frame);
 
 /* Learns from a timed slice that has been run. */
 void pace_time(Pace *pace, const Frame *frame, int64_t now);

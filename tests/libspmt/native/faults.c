@@ -211,15 +211,6 @@ static void check_and_unprotect(int number, siginfo_t *info, void *context)
     mprotect(data.pointer, PAGE, PROT_READ | PROT_WRITE);
 }
 
-SPMT_SPECULATIVE static void do_nothing(void *env)
-{
-}
-
-static void start_library(void)
-{
-    spmt_sequence(do_nothing, NULL, do_nothing, NULL);
-}
-
 START_TEST(a_handler_set_later_may_mend_a_store_and_return)
 {
     choose_policy(_i);

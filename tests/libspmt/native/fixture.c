@@ -57,6 +57,15 @@ void choose_policy(int round)
     setenv("SPMT_POLICY", round ? "eager" : "auto", true);
 }
 
+SPMT_SPECULATIVE static void do_nothing(void *env)
+{
+}
+
+void start_library(void)
+{
+    spmt_sequence(do_nothing, NULL, do_nothing, NULL);
+}
+
 void add_test(TCase *tests, const TTest *test, int signal, int exit_status)
 {
     _tcase_add_test(tests, test, signal, exit_status, has_one_core(), 2);

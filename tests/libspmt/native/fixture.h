@@ -28,6 +28,9 @@ void add_test(TCase *tests, const TTest *test, int signal, int exit_status);
 /* The first line of such a test. */
 void choose_policy(int round);
 
+/* Starts the workers, and takes the handlers of faults. */
+void start_library(void);
+
 bool has_one_core(void);
 
 void add_loop_tests(TCase *tests);

@@ -1,6 +1,7 @@
 /* The constructs: loops, exits, sequences, sums and read-only ranges. */
 #include <limits.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "tests/libspmt/native/fixture.h"
 
@@ -92,6 +93,35 @@ START_TEST(an_exit_in_a_child_ends_the_loop)
 {
     choose_policy(_i);
     check_exit_at(60);
+}
+
+enum { LONG_COUNT = 40000, DEAR_COUNT = 1000 };
+
+/* It is given its time by what it claims is pure, so that children too take long. */
+SPMT_PURE static void dawdle(long i)
+{
+    if (i >= LONG_COUNT / 2 && i < LONG_COUNT / 2 + DEAR_COUNT)
+        usleep(20);
+}
+
+SPMT_SPECULATIVE static bool count_unevenly(long i, void *counts)
+{
+    dawdle(i);
+    ((char *)counts)[i]++;
+    return i == LONG_COUNT / 2 + DEAR_COUNT - 10;
+}
+
+START_TEST(a_loop_may_exit_where_it_has_turned_dear)
+{
+    static char counts[LONG_COUNT];
+    choose_policy(_i);
+    start_library();
+    const long end = spmt_for_until(0, LONG_COUNT, count_unevenly, counts);
+    ck_assert_int_eq(end, LONG_COUNT / 2 + DEAR_COUNT - 10);
+    long wrong = 0;
+    for (long i = 0; i < LONG_COUNT; i++)
+        wrong += counts[i] != (i <= end);
+    ck_assert_int_eq(wrong, 0);
 }
 
 /* No two orders of these give the same bits. */
@@ -282,6 +312,7 @@ void add_loop_tests(TCase *tests)
     ADD(bounds_may_be_empty_or_extreme);
     ADD(an_exit_in_the_parent_drops_the_child);
     ADD(an_exit_in_a_child_ends_the_loop);
+    ADD(a_loop_may_exit_where_it_has_turned_dear);
     ADD(a_sum_is_in_order_and_no_conflict);
     ADD(a_total_may_also_be_read_and_written);
     ADD(sequences_and_loops_nest_in_each_other);
