@@ -19,8 +19,7 @@ enum {
     FEW_ITERATIONS = 4,
     SHALLOW_FRAMES = 4,
     LEAST_STAKE = 1000000, /* In nanoseconds. */
-    CALM_PER_STAKE = 8,
-    SEVERAL_CONFLICTS = 4,
+    CALM_PER_STAKE = 4,
 };
 
 static ptrdiff_t stack_used(const Worker *worker)
@@ -145,7 +144,7 @@ spmt_function *twin_or_plain(spmt_function *function)
 }
 
 /* A child near the root of a recursion is not joined for long, and one conflict loses all its work.
- * So once they recur, it stakes only a share of the time since the last, provided that its parent
+ * So it stakes only a share of the time for which things have been calm, provided that its parent
  * is passing younger frames to fork at instead. What it reads of the parent's is only a hint. */
 static bool has_staked_enough(Worker *worker)
 {
@@ -157,8 +156,7 @@ static bool has_staked_enough(Worker *worker)
     const Parent *const parent = spmt_child_thread(worker->runner.child);
     const spmt_frames *const frames = &parent->context.frames;
     const int64_t calm_since = (int64_t)AO_load(&parent->calm_since);
-    return AO_load(&parent->conflicts) >= SEVERAL_CONFLICTS &&
-           now - worker->started_at > (now - calm_since) / CALM_PER_STAKE &&
+    return now - worker->started_at > (now - calm_since) / CALM_PER_STAKE &&
            now - (int64_t)spmt_peek(&parent->runner.grain.reviewed_at, 8) < LEAST_STAKE &&
            spmt_peek(&frames->top, 8) > spmt_peek(&frames->watermark, 8) + 3 * sizeof(Frame);
 }

@@ -89,6 +89,7 @@ static bool attach(Parent *parent)
         return false;
     const int error = errno;
     find_machine_stack(parent);
+    AO_store(&parent->calm_since, (AO_t)spmt_now());
     parent->attachment = process_attach(&parent->context, parent);
     parent->is_running = parent->should_offer = parent->attachment != NULL;
     parent->is_alone = !parent->attachment;

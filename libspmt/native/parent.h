@@ -14,9 +14,10 @@ typedef struct Parent {
     bool is_running;         /* As far as the runtime knows: it is inside a loop that has polled. */
     bool should_offer;       /* A worker has just been freed, and may not have asked yet. */
     bool distrusts_read_only;
-    volatile AO_t doubts;                /* Children yet to end before one may read ahead again. */
-    volatile AO_t conflicts, calm_since; /* How many have been found, and when the last was. */
-    Round round;                         /* Of the join under way. */
+    volatile AO_t doubts;     /* Children yet to end before one may read ahead again. */
+    volatile AO_t conflicts;  /* How many have been found. */
+    volatile AO_t calm_since; /* When it attached, or a conflict last recurred. */
+    Round round;              /* Of the join under way. */
     Range machine_stack;
     size_t machine_stack_bytes; /* What a fiber needs in order to stand in for that. */
     _Alignas(64) Paces paces;
@@ -36,11 +37,12 @@ bool parent_advance(Parent *parent, Frame *frame);
 /* Lets the runtime fork, with `is_long` even if no worker has asked. */
 void parent_poll(Parent *parent, bool is_long);
 
-/* Safe from its workers too. */
+/* Most programs have a few as they begin. Safe from its workers too. */
 static inline void parent_note_conflict(Parent *parent)
 {
-    AO_fetch_and_add1(&parent->conflicts);
-    AO_store(&parent->calm_since, (AO_t)spmt_now());
+    enum { FEW = 3 };
+    if (AO_fetch_and_add1(&parent->conflicts) >= FEW)
+        AO_store(&parent->calm_since, (AO_t)spmt_now());
 }
 
 static inline void parent_pop(Parent *parent, Frame *frame)
