@@ -30,7 +30,7 @@ install_and_try() {
 }
 
 step_distcheck() {
-    make -C "$build" distcheck
+    make -C "$build" distcheck VERBOSE=1
 }
 
 # Prints each file that only one of the tarball and the checkout has.
