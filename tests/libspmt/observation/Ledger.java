@@ -8,6 +8,9 @@ public class Ledger {
 
     static long audits = 1;
 
+    /** A child stops at a store to this. Chains of children could make a site back off unseen. */
+    static volatile long seen;
+
     /** Sleeps, so that a child gets to read even on a single busy core. */
     static long slowly(long value) throws InterruptedException {
         Thread.sleep(5);
@@ -30,11 +33,11 @@ public class Ledger {
         Account account = new Savings();
         long[] totals = new long[5000];
 
-        for (int i = 0; i < 30; i++)
+        for (int i = 0; i < 30; i++, seen = account.balance)
             deposit(account);
-        for (int i = 0; i < 30; i++)
+        for (int i = 0; i < 30; i++, seen = audits)
             audit();
-        for (int i = 0; i < 30; i++)
+        for (int i = 0; i < 30; i++, seen = totals[4000])
             carry(totals);
         System.out.println(account.balance + audits + totals[4000]);
     }

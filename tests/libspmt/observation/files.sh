@@ -86,9 +86,9 @@ names_java() {
             --spmt-report=java.html >out && data_of java.html >java-report.json &&
         holds java-report.json '[.statistics.sites[] | .name as $site | .conflicts_at[] |
             "\($site): \(.name)"] | contains([
-                "Ledger.main(Ledger.java:34) calls Ledger.deposit: Ledger$Account.balance",
-                "Ledger.main(Ledger.java:36) calls Ledger.audit: static Ledger.audits",
-                "Ledger.main(Ledger.java:38) calls Ledger.carry: an element of long[]"])' &&
+                "Ledger.main(Ledger.java:37) calls Ledger.deposit: Ledger$Account.balance",
+                "Ledger.main(Ledger.java:39) calls Ledger.audit: static Ledger.audits",
+                "Ledger.main(Ledger.java:41) calls Ledger.carry: an element of long[]"])' &&
         holds java-trace.json 'any(.traceEvents[]; .name | startswith("Ledger.main"))'
 }
 
