@@ -43,6 +43,7 @@ libspmt_la_SOURCES = \
     libspmt/policy/ledger.c \
     libspmt/policy/ledger.h \
     libspmt/policy/plugged.c \
+    libspmt/policy/policy.c \
     libspmt/policy/policy.h \
     libspmt/policy/relay.c \
     libspmt/policy/relay.h \

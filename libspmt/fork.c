@@ -8,18 +8,6 @@
 /* How far a child's stack may grow. One that recurses for ever wastes no more. */
 enum { MOST_STACK_GROWTH = 256 << 10 };
 
-void spmt_poll(spmt_parent *parent, void *frame, bool is_on_entry)
-{
-    parent->task.runtime->policy->poll_parent(parent, frame, is_on_entry);
-}
-
-void spmt_poll_unasked(spmt_parent *parent, void *frame)
-{
-    parent->task.is_unasked = true;
-    spmt_poll(parent, frame, true);
-    parent->task.is_unasked = false;
-}
-
 bool fork_point_below(const Task *task, ForkPoint *point)
 {
     const spmt_host *const host = &task->runtime->config.host;

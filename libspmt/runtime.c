@@ -94,11 +94,6 @@ static void *allocate_zeroed_lines(size_t bytes)
 
 spmt_status spmt_create(const spmt_config *config, spmt_runtime **created)
 {
-    static const Policy *const policies[] = {
-        [SPMT_AUTO] = &auto_policy,
-        [SPMT_EAGER] = &eager_policy,
-        [SPMT_STRESS] = &stress_policy,
-    };
     *created = NULL;
     if (!is_good(config))
         return SPMT_BAD_CONFIG;
@@ -107,7 +102,7 @@ spmt_status spmt_create(const spmt_config *config, spmt_runtime **created)
         return SPMT_NO_MEMORY;
 
     runtime->config = with_defaults(*config);
-    runtime->policy = config->fork_policy ? &plugged_policy : policies[config->policy];
+    runtime->policy = policy_for(config);
     runtime->most_reserved_bytes = address_space_for_children();
     pthread_mutex_init(&runtime->parents_lock, NULL);
     pthread_mutex_init(&runtime->roots_lock, NULL);

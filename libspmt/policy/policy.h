@@ -20,4 +20,7 @@ typedef struct Policy {
 
 extern const Policy auto_policy, eager_policy, stress_policy, plugged_policy;
 
+/* The configuration must be good. */
+const Policy *policy_for(const spmt_config *config);
+
 #endif

@@ -30,7 +30,7 @@ done
 # shellcheck disable=SC2317
 overflows_as_deep() {
     for mode in off stress; do
-        "$spmt_java" --spmt=$mode -cp "$classes" Loops deepest >"$scratch/$mode" || return
+        "$spmt_java" --spmt="$mode" -cp "$classes" Loops deepest >"$scratch/$mode" || return
     done
     diff "$scratch/off" "$scratch/stress"
 }
