@@ -30,6 +30,26 @@ static bool is_past(const Parent *parent, const Frame *frame, Call call)
            range_has(parent->machine_stack, frame->machine_frame);
 }
 
+/* Whether the call could come from within the frame's body. One on the machine stack cannot come
+ * from within a frame on a fiber. */
+static bool may_enclose(const Parent *parent, const Frame *frame, Call call)
+{
+    return (uintptr_t)frame->machine_frame >= (uintptr_t)call.machine_frame &&
+           !is_replaced(frame, call) &&
+           (range_has(parent->machine_stack, frame->machine_frame) ||
+            !range_has(parent->machine_stack, call.machine_frame));
+}
+
+/* A frame that was left says nothing of those above it, which may have been pushed since. */
+static void drop_frames_within(Parent *parent, Call call)
+{
+    Frame *const end = (Frame *)(void *)parent->context.frames.top, *lowest = end;
+    while (lowest > frame_at(&parent->runner, 0) && !may_enclose(parent, lowest - 1, call))
+        lowest--;
+    if (lowest < end)
+        parent_abandon(parent, lowest);
+}
+
 /* A longjmp or an exception leaves frames behind. They are never joined, so they can only waste
  * time and room; most are noticed here, and the rest when a frame below them goes on. */
 static inline void drop_frames_left(Parent *parent, Call call)
@@ -39,7 +59,7 @@ static inline void drop_frames_left(Parent *parent, Call call)
     if (end == bottom)
         return;
     if (is_replaced(bottom, call) || is_past(parent, bottom, call))
-        parent_abandon(parent, bottom);
+        drop_frames_within(parent, call);
     else if (is_replaced(end - 1, call))
         parent_abandon(parent, end - 1);
 }

@@ -35,8 +35,16 @@ static inline bool add(const Entry *entry, uint64_t *replaced)
     return true;
 }
 
+/* If a later deed faults and the handler jumps out, the block is the program's all the same. */
+static inline bool hand_over_block(Journal *journal, const Entry *entry)
+{
+    journal->replayed = (size_t)(entry + 1 - journal->entries);
+    AO_compiler_barrier();
+    return true;
+}
+
 /* False at the end of an iteration, and at a value that has proved wrong. */
-static inline bool perform(const Entry *entry, uint64_t *replaced)
+static inline bool perform(Journal *journal, const Entry *entry, uint64_t *replaced)
 {
     /* clang-format off */
     switch ((int)deed_of(entry)) {
@@ -50,6 +58,7 @@ static inline bool perform(const Entry *entry, uint64_t *replaced)
     case DEED_STORE + 3: return store(entry, 8, replaced);
     case DEED_ADD_REAL:
     case DEED_ADD_WHOLE: return add(entry, replaced);
+    case DEED_ALLOCATE:  return hand_over_block(journal, entry);
     default:             return deed_of(entry) < DEED_FINISH;
     }
     /* clang-format on */
@@ -90,7 +99,7 @@ static inline void look_ahead(const Entry *entry)
 static inline bool replay_iteration(Journal *journal)
 {
     const Entry *const first = journal->entries + journal->replayed, *entry = first;
-    for (uint64_t *replaced = journal->replaced; perform(entry, replaced); replaced++)
+    for (uint64_t *replaced = journal->replaced; perform(journal, entry, replaced); replaced++)
         look_ahead(entry++);
     const bool stands = deed_of(entry) == DEED_FINISH;
     if (!stands)

@@ -11,6 +11,7 @@
 
 static struct {
     pthread_mutex_t lock;
+    int cancel_state; /* What the lock's holder had. */
     bool is_set_up, is_a_fork;
     bool is_sequential; /* For good: the note says why. */
     volatile AO_t note;
@@ -18,14 +19,20 @@ static struct {
     spmt_runtime *runtime;
 } process = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
+/* Its holder opens files, but a loop must be no cancellation point. */
 void process_lock(void)
 {
+    int state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
     pthread_mutex_lock(&process.lock);
+    process.cancel_state = state;
 }
 
 void process_unlock(void)
 {
+    const int state = process.cancel_state;
     pthread_mutex_unlock(&process.lock);
+    pthread_setcancelstate(state, NULL);
 }
 
 spmt_policy process_policy(void)

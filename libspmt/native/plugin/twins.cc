@@ -144,8 +144,9 @@ void spell_out_bits(gimple_stmt_iterator *at, Mend *mend)
 
 tree find_thread_local(tree *node, int *, void *)
 {
-    static const char *const accessors[] = {"__errno_location", "__h_errno_location",
-                                            "pthread_self", "thrd_current"};
+    static const char *const accessors[] = {
+        "__errno_location", "__h_errno_location",  "pthread_self",       "thrd_current",
+        "__ctype_b_loc",    "__ctype_tolower_loc", "__ctype_toupper_loc"};
     if (VAR_P(*node) && DECL_THREAD_LOCAL_P(*node))
         return *node;
     if (TREE_CODE(*node) == FUNCTION_DECL && DECL_NAME(*node)) {
@@ -182,9 +183,20 @@ bool was_looked_up(tree pointer)
     return is_gimple_call(origin) && gimple_call_flags(origin) & ECF_TM_BUILTIN;
 }
 
+/* A C++ object that cannot be copied is built where it is to stay, and a callee that needs no twin
+ * does that with no barriers. */
+bool builds_shared_object_unguarded(gimple *statement)
+{
+    const tree result = is_gimple_call(statement) ? gimple_call_lhs(statement) : NULL_TREE;
+    return result && TREE_ADDRESSABLE(TREE_TYPE(result)) &&
+           gimple_call_flags(statement) & (ECF_CONST | ECF_TM_PURE) &&
+           !auto_var_in_fn_p(get_base_address(result), current_function_decl);
+}
+
 bool is_safe_in_child(gimple *statement)
 {
-    if (gimple_code(statement) == GIMPLE_ASM || gimple_has_volatile_ops(statement))
+    if (gimple_code(statement) == GIMPLE_ASM || gimple_has_volatile_ops(statement) ||
+        builds_shared_object_unguarded(statement))
         return false;
     if (!is_gimple_call(statement) ||
         gimple_call_flags(statement) & (ECF_CONST | ECF_TM_PURE | ECF_TM_BUILTIN))

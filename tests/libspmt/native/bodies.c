@@ -1,4 +1,5 @@
 /* What a body may do. Each test runs `then` in a child while `first` waits. */
+#include <ctype.h>
 #include <errno.h>
 #include <fenv.h>
 #include <malloc.h>
@@ -328,6 +329,35 @@ START_TEST(thread_local_state_is_the_parents)
     ck_assert(pthread_equal(self, pthread_self()));
 }
 
+static APART void make_upper(int *letter)
+{
+    *letter = toupper(*letter);
+}
+
+SPMT_SPECULATIVE static void call_locale_user(void *letter)
+{
+    mark(1);
+    make_upper(letter);
+}
+
+/* As setlocale() would, which needs a locale to be installed. */
+static void change_case_table(void *env)
+{
+    static const int32_t table[128] = {['i'] = 0xdd};
+    wait_for_child(1);
+    *__ctype_toupper_loc() = table;
+}
+
+START_TEST(the_locale_is_the_parents)
+{
+    choose_policy(_i);
+    int letter = 'i';
+    const int32_t *const table = *__ctype_toupper_loc();
+    spmt_sequence(change_case_table, NULL, call_locale_user, &letter);
+    *__ctype_toupper_loc() = table;
+    ck_assert_int_eq(letter, 0xdd);
+}
+
 SPMT_SPECULATIVE static void invert(void *number)
 {
     *(double *)number = 1 / *(double *)number;
@@ -390,6 +420,7 @@ void add_body_tests(TCase *tests)
     ADD(output_happens_once_and_in_order);
     ADD(setjmp_and_tables_of_labels_are_left_to_the_parent);
     ADD(thread_local_state_is_the_parents);
+    ADD(the_locale_is_the_parents);
     ADD(a_child_has_its_parents_rounding_and_gives_back_its_flags);
     ADD(a_change_of_rounding_aborts_a_child);
     ADD(a_call_may_outgrow_the_buffer);

@@ -1,5 +1,6 @@
 /* Journals: the rules of a replay, and then whole loops that keep them. */
 #include <malloc.h>
+#include <setjmp.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -82,6 +83,29 @@ START_TEST(blocks_follow_the_fate_of_their_iteration)
     ck_assert_int_eq(journal_replay(&journal, 0), 1);
     journal_close(&journal);
     ck_assert(releases[0] == 1 && releases[1] == 0 && releases[2] == 0);
+    ck_assert_uint_eq((mallinfo2().hblkhd + mallinfo2().uordblks) / BLOCK, 1);
+}
+
+static sigjmp_buf rescue;
+
+static void escape(int number)
+{
+    siglongjmp(rescue, number);
+}
+
+START_TEST(a_real_fault_keeps_only_the_blocks_allocated_before_it)
+{
+    enum { BLOCK = 1 << 20 };
+    journal_open(&journal, 0);
+    journal.has_blocks = true;
+    note(DEED_ALLOCATE, malloc(BLOCK), 0);
+    note(DEED_STORE, NULL, 1);
+    note(DEED_ALLOCATE, malloc((size_t)2 * BLOCK), 0);
+    journal_end_iteration(&journal, DEED_FINISH);
+    signal(SIGSEGV, escape);
+    if (!sigsetjmp(rescue, true))
+        journal_replay(&journal, 0);
+    journal_close(&journal);
     ck_assert_uint_eq((mallinfo2().hblkhd + mallinfo2().uordblks) / BLOCK, 1);
 }
 
@@ -189,6 +213,7 @@ void add_journal_tests(TCase *tests)
     tcase_add_loop_test(tests, an_iteration_that_fails_late_leaves_nothing_behind, 0, 2);
     tcase_add_test(tests, nothing_is_touched_after_a_stale_load);
     tcase_add_test(tests, blocks_follow_the_fate_of_their_iteration);
+    tcase_add_test(tests, a_real_fault_keeps_only_the_blocks_allocated_before_it);
     if (!has_one_core())
         tcase_add_test(tests, a_loop_that_often_needs_its_parent_turns_to_journals);
     tcase_add_loop_test(tests, a_child_that_spins_is_ended, 0, 2);

@@ -3,6 +3,7 @@
 #include <spmt/native.h>
 
 #include <cstdio>
+#include <new>
 #include <stdexcept>
 #include <string>
 #include <unistd.h>
@@ -45,10 +46,42 @@ struct Counted {
     }
 };
 
+/* Its copy constructor makes a function build it in place. */
+struct Label {
+    long number;
+    explicit Label(long value) : number(value)
+    {
+    }
+    Label(const Label &other) : number(other.number)
+    {
+    }
+};
+
+__attribute__((noinline)) Label make_label(long number)
+{
+    return Label(number);
+}
+
+/* Each iteration looks for a label that only a later one makes. */
+long labels_seen_early()
+{
+    std::vector<Label> labels(201, Label(0));
+    long seen = 0;
+    for_each(200, [&](long i) {
+        if (i % 50 == 0)
+            usleep(5000);
+        spmt_add_long(&seen, labels[i + 1].number);
+        new (&labels[i]) Label(make_label(i));
+    });
+    return seen;
+}
+
 } // namespace
 
 int main()
 {
+    std::printf("%ld\n", labels_seen_early());
+
     std::vector<Shape *> shapes(5000);
     std::vector<long> areas(shapes.size()), large;
     for_each(5000, [&](long i) { shapes[i] = new Square(i); });

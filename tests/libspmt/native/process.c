@@ -101,6 +101,42 @@ START_TEST(a_body_may_longjmp_out)
     ck_assert_int_eq(sum_of_cells(), TURN + 1);
 }
 
+static bool is_jumping;
+
+SPMT_SPECULATIVE static void count_cell(long i, void *env)
+{
+    cells[i]++;
+}
+
+SPMT_SPECULATIVE static void count_or_jump(void *env)
+{
+    if (is_jumping)
+        jump_out();
+    spmt_for(0, COUNT, count_cell, NULL);
+}
+
+static __attribute__((noinline)) void count_twice(void)
+{
+    if (!setjmp(outside))
+        spmt_sequence(count_or_jump, NULL, count_or_jump, NULL);
+}
+
+static inline __attribute__((always_inline)) void count_twice_in_turn(long i, void *env)
+{
+    count_twice();
+}
+
+/* The body is inlined, so each of its sequences is where the one that was left had been. */
+START_TEST(a_frame_that_was_left_takes_no_later_one_with_it)
+{
+    choose_policy(_i);
+    is_jumping = true;
+    count_twice();
+    is_jumping = false;
+    spmt_for(0, TURN, count_twice_in_turn, NULL);
+    ck_assert_int_eq(sum_of_cells(), 2L * TURN * COUNT);
+}
+
 static volatile sig_atomic_t is_told;
 
 static void tell(int number)
@@ -157,12 +193,33 @@ START_TEST(the_process_ends_with_its_last_thread)
     pthread_exit(NULL);
 }
 
+static void *fill_though_cancelled(void *argument)
+{
+    pthread_cancel(pthread_self());
+    spmt_for(1, COUNT, fill_and_act, NULL);
+    pthread_testcancel();
+    return NULL;
+}
+
+START_TEST(a_loop_is_no_cancellation_point)
+{
+    choose_policy(_i);
+    pthread_t thread;
+    void *result;
+    ck_assert_int_eq(pthread_create(&thread, NULL, fill_though_cancelled, NULL), 0);
+    ck_assert_int_eq(pthread_join(thread, &result), 0);
+    ck_assert_ptr_eq(result, PTHREAD_CANCELED);
+    ck_assert_int_eq(sum_of_cells(), COUNT - 1);
+}
+
 void add_process_tests(TCase *tests)
 {
     ADD(both_sides_of_a_fork_finish_the_loop);
     add_test(tests, a_body_may_exit, 0, TURN + 1);
     ADD(a_body_may_longjmp_out);
+    ADD(a_frame_that_was_left_takes_no_later_one_with_it);
     ADD(a_signal_goes_to_the_programs_thread_and_ends_a_loop);
     ADD(threads_speculate_side_by_side);
     ADD(the_process_ends_with_its_last_thread);
+    ADD(a_loop_is_no_cancellation_point);
 }
