@@ -104,6 +104,9 @@ install-exec-hook:
 	        $(AR) crs $$name.a $$name.o && rm $$name.o; } || exit; \
 	done
 
+# Cancels a built-in rule, which would make a folder such as tests/bench/native from native.sh.
+%: %.sh
+
 # Where EXTRA_DIST names a folder, Automake also copies what was built in it.
 dist-hook:
 	chmod -R u+w $(distdir)
