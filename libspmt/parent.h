@@ -27,7 +27,10 @@ struct spmt_parent {
     Writes writes;
 
     /* The auto policy's. */
-    int64_t patience; /* How long workers wait between askings. */
+    int64_t patience; /* How long workers wait between bursts of askings. */
+    int64_t gained_at;
+    unsigned tries; /* So far in this burst of askings, */
+    int64_t waste;  /* and what they have wasted. */
     Reading progress;
     Governor governor;
 };

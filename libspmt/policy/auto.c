@@ -110,6 +110,7 @@ static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
         ledger_invite(parent, began);
         return;
     }
+    ledger_count_try(parent);
     spmt_child *const child = review_children(parent, began) < MOST_BUFFERED_BYTES
                                   ? prepare_oldest(&parent->task, frame, began)
                                   : NULL;
@@ -125,7 +126,7 @@ static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
     if (child)
         child->cost = now - began;
     else
-        ledger_refuse(parent, now - began);
+        ledger_refuse(parent, now - began, now);
     ledger_invite(parent, now);
 }
 

@@ -23,23 +23,23 @@ static double rate_of(Reading span)
     return (double)(span.own + span.childrens) / (double)(span.time + 1);
 }
 
-/* Children that did next to nothing are the ledger's business. Those that did much, or that moved
- * few lines, have paid. */
+/* Children that did much, or that moved few lines, are the ledger's business. */
 static bool is_doubtful(Reading spell)
 {
-    return spell.childrens > spell.own / 16 && spell.childrens < spell.own / 2 &&
-           (int64_t)spell.lines > spell.time / MICROSECOND;
+    return spell.childrens < spell.own / 2 && (int64_t)spell.lines > spell.time / MICROSECOND;
 }
 
 static void end_rest(Governor *governor, Reading now)
 {
-    if (rate_of(governor->forking) > LEAST_GAIN * rate_of(since(governor->start, now))) {
+    const double forking = rate_of(governor->forking), alone = rate_of(since(governor->start, now));
+    if (forking > LEAST_GAIN * alone) {
         governor->wins += governor->wins < MOST_DOUBLINGS;
         governor->losses /= 2;
         governor->next_probe = now.time + (SPELL << governor->wins);
     } else {
         governor->wins /= 2;
-        governor->losses += governor->losses < MOST_DOUBLINGS;
+        governor->losses = (unsigned)lesser(
+            governor->losses + (LEAST_GAIN * forking < alone ? 2 : 1), MOST_DOUBLINGS);
     }
     governor->state = WARMING;
     governor->start = now;

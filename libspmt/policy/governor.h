@@ -13,7 +13,7 @@
 typedef struct Reading {
     int64_t time;
     uint64_t own, childrens; /* Progress, as the host counts it; that of committed children. */
-    uint64_t lines;          /* In their buffers. */
+    uint64_t lines;          /* In all children's buffers. */
 } Reading;
 
 /* Zeroed to start. */

@@ -24,6 +24,7 @@
 #define STEP_COST INT64_C(100)
 
 enum {
+    BURST = 6,
     MOST_DOUBLINGS = 7,
     GOOD_YIELD = 35, /* Percent of the time spent; the most that can be is 62. */
     /* A site's hop level is the logarithm of the calls in a child, and this much doubles them. */
@@ -155,11 +156,15 @@ bool site_yields_little(const Site *site)
     return spent > YIELD_SPAN / 8 && 100 * (int64_t)AO_load(&site->earned) < GOOD_YIELD * spent;
 }
 
-/* The same across all sites, since a large program may have thousands of hopeless ones. */
-static void lose_patience(spmt_parent *parent, int64_t waste)
+/* The same across all sites, since a large program may have thousands of hopeless ones. But a
+ * phase that pays may soon come round again, so no wait is long beside the time since the last. */
+static void lose_patience(spmt_parent *parent, int64_t waste, int64_t now)
 {
     const int64_t doubled = 2 * parent->patience + MICROSECOND;
-    parent->patience = lesser(doubled, greater(MOST_PATIENCE, 16 * waste));
+    parent->waste += lesser(waste, TRIAL / 2); /* A long loss is for its site to answer for. */
+    const int64_t longest =
+        lesser(greater(MOST_PATIENCE, 16 * parent->waste), (now - parent->gained_at) / 4);
+    parent->patience = lesser(doubled, longest);
 }
 
 /* A child is slower than its parent. One that soon came to a halt had barely warmed its caches. */
@@ -172,9 +177,11 @@ static int64_t gain_of(const spmt_child *child)
     return was_halted && working < TRIFLE ? 0 : greater(working, 0) * 5 / 8;
 }
 
-static void add_progress(Reading *progress, const spmt_child *child)
+static void add_progress(Reading *progress, const spmt_child *child, spmt_fate fate)
 {
-    progress->childrens += child->context.progress + (uint64_t)(CHILD_FUEL - child->context.fuel);
+    if (fate == SPMT_COMMITTED)
+        progress->childrens +=
+            child->context.progress + (uint64_t)(CHILD_FUEL - child->context.fuel);
     progress->lines += buffer_count(child->buffer);
 }
 
@@ -198,8 +205,7 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
     if (child->bet.is_watching && !child_is_scouting(child))
         learn_quiet_kinds(child);
     adjust_hops(child, fate, fixed_cost);
-    if (fate == SPMT_COMMITTED)
-        add_progress(&parent->progress, child);
+    add_progress(&parent->progress, child, fate);
     if (fate == SPMT_COMMITTED && parent->task.runtime->workers.count > 1)
         relay_learn(child);
     if (!runtime_uses(child->task.runtime, SPMT_BACK_OFF))
@@ -209,21 +215,35 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
     if (net > 0)
         parent->patience = greater(parent->patience / 2 - 4 * net, 0);
     else
-        lose_patience(parent, waste);
+        lose_patience(parent, waste, now);
+    if (net > TRIFLE)
+        parent->gained_at = now;
     if (AO_load(&parent->ask_at) != NEVER)
         ledger_invite(parent, now);
 }
 
-void ledger_refuse(spmt_parent *parent, int64_t cost)
+void ledger_refuse(spmt_parent *parent, int64_t cost, int64_t now)
 {
     if (runtime_uses(parent->task.runtime, SPMT_BACK_OFF))
-        lose_patience(parent, 8 * cost);
+        lose_patience(parent, 8 * cost, now);
+}
+
+/* A try after a long wait finds the worker asleep and the caches cold, so even a good site loses.
+ * Those that follow at once cost little, and tell the truth. */
+void ledger_count_try(spmt_parent *parent)
+{
+    if (parent->tries == BURST) {
+        parent->tries = 0;
+        parent->waste = 0;
+    }
+    parent->tries++;
 }
 
 /* A worker that is waiting for a later time needs no waking; it finds out when it comes to ask. */
 void ledger_invite(spmt_parent *parent, int64_t now)
 {
-    const int64_t ask_at = greater(now + parent->patience, parent->governor.rest_until);
+    const int64_t ask_at =
+        greater(now + (parent->tries < BURST ? 0 : parent->patience), parent->governor.rest_until);
     AO_t before; /* A worker that asks just now will sleep until notified, so we must see that. */
     do
         before = AO_load(&parent->ask_at);

@@ -41,7 +41,10 @@ unsigned site_hops(const Site *site, size_t point);
 void ledger_settle(spmt_child *child, spmt_fate fate);
 
 /* The parent was asked to fork, and had nowhere to. */
-void ledger_refuse(spmt_parent *parent, int64_t cost);
+void ledger_refuse(spmt_parent *parent, int64_t cost, int64_t now);
+
+/* At each poll that looks for somewhere to fork. */
+void ledger_count_try(spmt_parent *parent);
 
 /* Tells idle workers when to ask again. */
 void ledger_invite(spmt_parent *parent, int64_t now);
