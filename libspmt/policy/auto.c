@@ -27,7 +27,7 @@ static void attach(spmt_parent *parent)
 static bool choose_point(const Task *task, void *frame, int64_t now, ForkPoint *chosen)
 {
     const bool is_choosy = task == &task->parent->task && !task->is_unasked;
-    const bool is_exploring = is_choosy && task->parent->patience > 5 * TRIFLE;
+    const bool is_exploring = is_choosy && task->parent->patience > LONG_PATIENCE;
     const bool is_curious = now / MICROSECOND % 4 == 0;
     const spmt_stack *child = spmt_stack_youngest(task->stack);
     ForkPoint point = {.frame = frame}, better = {0};

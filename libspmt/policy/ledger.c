@@ -228,11 +228,16 @@ void ledger_refuse(spmt_parent *parent, int64_t cost, int64_t now)
         lose_patience(parent, 8 * cost, now);
 }
 
+static bool is_in_burst(const spmt_parent *parent)
+{
+    return parent->tries < BURST && parent->patience > LONG_PATIENCE;
+}
+
 /* A try after a long wait finds the worker asleep and the caches cold, so even a good site loses.
  * Those that follow at once cost little, and tell the truth. */
 void ledger_count_try(spmt_parent *parent)
 {
-    if (parent->tries == BURST) {
+    if (!is_in_burst(parent)) {
         parent->tries = 0;
         parent->waste = 0;
     }
@@ -243,7 +248,7 @@ void ledger_count_try(spmt_parent *parent)
 void ledger_invite(spmt_parent *parent, int64_t now)
 {
     const int64_t ask_at =
-        greater(now + (parent->tries < BURST ? 0 : parent->patience), parent->governor.rest_until);
+        greater(now + (is_in_burst(parent) ? 0 : parent->patience), parent->governor.rest_until);
     AO_t before; /* A worker that asks just now will sleep until notified, so we must see that. */
     do
         before = AO_load(&parent->ask_at);

@@ -9,6 +9,9 @@
 /* A child that ran less than this has not much to lose. */
 #define TRIFLE (20 * MICROSECOND)
 
+/* With more than this, a parent is seldom asked, and its workers sleep in between. */
+#define LONG_PATIENCE (5 * TRIFLE)
+
 static inline bool site_is_open(const Site *site, int64_t now)
 {
     return (int64_t)AO_load(&site->retry_at) <= now;

@@ -308,6 +308,29 @@ START_TEST(large_read_set_is_validated_to_its_last_line)
 }
 END_TEST
 
+static spmt_stop write_widely(spmt_child *child, Frame **top)
+{
+    for (size_t line = 0; line < 2000; line++)
+        store(child, &wide[line][2], load(child, &wide[line][2]) + line);
+    raise_flag(&gate);
+    return loop_for_ever(child, top);
+}
+
+/* The child is still running at the join, so its worker does the commit. */
+START_TEST(large_write_set_is_committed_whole_or_not_at_all)
+{
+    start_eager();
+    for (AO_t round = 0; round < 2; round++) {
+        call(P, write_widely);
+        wait_for(&gate, round + 1);
+        wide[0][2] += !round;
+        ck_assert_int_eq(leave(P, 0), round);
+        for (size_t line = 1; line < 2000; line++)
+            ck_assert_uint_eq(wide[line][2], round * line);
+    }
+}
+END_TEST
+
 static spmt_stop count_in_own_cell(spmt_child *child, Frame **top)
 {
     uint64_t *const cell = (uint64_t *)(*top)->slots[0];
@@ -361,5 +384,6 @@ Suite *test_suite(void)
               what_a_descendant_inherited_is_validated, depth_limit_1_forbids_in_order_nesting,
               depth_limit_counts_generations, children_limit_counts_descendants,
               height_limit_counts_one_stacks_children, work_before_a_full_buffer_commits,
-              large_read_set_is_validated_to_its_last_line, several_parents_share_a_runtime));
+              large_read_set_is_validated_to_its_last_line,
+              large_write_set_is_committed_whole_or_not_at_all, several_parents_share_a_runtime));
 }
