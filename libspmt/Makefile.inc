@@ -17,25 +17,30 @@ libspmt_la_SOURCES = \
     libspmt/buffer/buffer.c \
     libspmt/buffer/buffer.h \
     libspmt/buffer/validation.c \
-    libspmt/child.c \
-    libspmt/child.h \
-    libspmt/fork.c \
-    libspmt/handshake.c \
-    libspmt/hazards.c \
-    libspmt/hops.c \
-    libspmt/hops.h \
-    libspmt/join.c \
+    libspmt/life/fork.c \
+    libspmt/life/fork.h \
+    libspmt/life/handshake.c \
+    libspmt/life/handshake.h \
+    libspmt/life/hazards.c \
+    libspmt/life/hazards.h \
+    libspmt/life/join.c \
+    libspmt/life/join.h \
+    libspmt/life/roots.c \
+    libspmt/life/trees.c \
+    libspmt/life/trees.h \
     libspmt/observation/json.c \
     libspmt/observation/json.h \
     libspmt/observation/observer.c \
     libspmt/observation/observer.h \
     libspmt/observation/report.c \
+    libspmt/observation/statistics.c \
+    libspmt/observation/statistics.h \
     libspmt/observation/trace.c \
-    libspmt/parent.h \
     libspmt/platform/compare.h \
     libspmt/platform/cores.c \
     libspmt/platform/cores.h \
     libspmt/platform/pages.h \
+    libspmt/platform/time.h \
     libspmt/policy/auto.c \
     libspmt/policy/eager.c \
     libspmt/policy/governor.c \
@@ -48,33 +53,46 @@ libspmt_la_SOURCES = \
     libspmt/policy/relay.c \
     libspmt/policy/relay.h \
     libspmt/policy/stress.c \
-    libspmt/prediction/deferrals.c \
-    libspmt/prediction/deferrals.h \
     libspmt/prediction/predictor.c \
     libspmt/prediction/predictor.h \
-    libspmt/prediction/replay.c \
-    libspmt/prediction/totals.c \
-    libspmt/prediction/totals.h \
     libspmt/process.c \
     libspmt/process.h \
-    libspmt/queue.c \
-    libspmt/queue.h \
-    libspmt/quiet.c \
-    libspmt/quiet.h \
     libspmt/runtime.c \
-    libspmt/runtime.h \
+    libspmt/simulation/clock.c \
     libspmt/simulation/clock.h \
     libspmt/simulation/simulation.c \
     libspmt/simulation/simulation.h \
-    libspmt/site.c \
-    libspmt/site.h \
-    libspmt/statistics.c \
-    libspmt/statistics.h \
-    libspmt/task.h \
+    libspmt/state/child.c \
+    libspmt/state/child.h \
+    libspmt/state/counters.h \
+    libspmt/state/news.c \
+    libspmt/state/news.h \
+    libspmt/state/parent.h \
+    libspmt/state/point.c \
+    libspmt/state/point.h \
+    libspmt/state/policy.h \
+    libspmt/state/queue.c \
+    libspmt/state/queue.h \
+    libspmt/state/record.h \
+    libspmt/state/runtime.h \
+    libspmt/state/site.c \
+    libspmt/state/site.h \
+    libspmt/state/task.h \
+    libspmt/state/trail.h \
+    libspmt/state/zone.c \
+    libspmt/state/zone.h \
+    libspmt/techniques/deferrals.c \
+    libspmt/techniques/deferrals.h \
+    libspmt/techniques/hops.c \
+    libspmt/techniques/hops.h \
+    libspmt/techniques/quiet.c \
+    libspmt/techniques/quiet.h \
+    libspmt/techniques/replay.c \
+    libspmt/techniques/replay.h \
+    libspmt/techniques/totals.c \
+    libspmt/techniques/totals.h \
     libspmt/workers.c \
-    libspmt/workers.h \
-    libspmt/zone.c \
-    libspmt/zone.h
+    libspmt/workers.h
 libspmt_la_CFLAGS = $(SOURCE_CFLAGS)
 libspmt_la_LDFLAGS = $(SONAME_FLAGS)
 libspmt_la_LIBADD = libspmt-stack.la libspmt-alloc.la $(ATOMIC_OPS_LIBS)

@@ -3,8 +3,10 @@
  * has taken nothing from a child that it has not committed. */
 #include "libspmt/process.h"
 
-#include "libspmt/child.h"
-#include "libspmt/runtime.h"
+#include "libspmt/state/runtime.h"
+#include "libspmt/life/trees.h"
+#include "libspmt/observation/observer.h"
+#include "libspmt/workers.h"
 
 static pthread_mutex_t runtimes_lock = PTHREAD_MUTEX_INITIALIZER;
 static spmt_runtime *runtimes;
@@ -45,7 +47,7 @@ static void release_runtimes(void)
 static void go_on_alone(void)
 {
     for (spmt_runtime *runtime = runtimes; runtime; runtime = runtime->next) {
-        workers_abandon(&runtime->workers);
+        workers_abandon(runtime);
         children_abandon(runtime);
         for (spmt_parent *parent = runtime->parents; parent; parent = parent->next) {
             spmt_stack_abandon_all(parent->task.stack);

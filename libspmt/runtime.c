@@ -1,16 +1,19 @@
 /* Creates and destroys a runtime, and attaches its parents. */
-#include "libspmt/runtime.h"
-
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 
-#include "libspmt/child.h"
 #include "libspmt/platform/cores.h"
 #include "libspmt/platform/pages.h"
 #include "libspmt/process.h"
 #include "libspmt/simulation/simulation.h"
+#include "libspmt/state/runtime.h"
+#include "libspmt/life/join.h"
+#include "libspmt/life/trees.h"
+#include "libspmt/observation/observer.h"
+#include "libspmt/policy/policy.h"
+#include "libspmt/workers.h"
 
 const char *spmt_status_text(spmt_status status)
 {
@@ -88,7 +91,7 @@ static size_t address_space_for_children(void)
 
 static void *allocate_zeroed_lines(size_t bytes)
 {
-    void *const memory = aligned_alloc(64, bytes);
+    void *const memory = aligned_alloc(64, (bytes + 63) / 64 * 64);
     return memory ? memset(memory, 0, bytes) : NULL;
 }
 
@@ -107,6 +110,7 @@ spmt_status spmt_create(const spmt_config *config, spmt_runtime **created)
     pthread_mutex_init(&runtime->parents_lock, NULL);
     pthread_mutex_init(&runtime->roots_lock, NULL);
     runtime->sites = pages_reserve(sizeof *runtime->sites);
+    runtime->child_hooks = &child_hooks;
     runtime->children = children_create_recycler(runtime);
     runtime->observer = config->detail ? observer_create(config->detail) : NULL;
     if (!runtime->sites || !runtime->children || (config->detail && !runtime->observer) ||
@@ -143,7 +147,7 @@ void spmt_destroy(spmt_runtime *runtime)
 
 spmt_parent *spmt_attach(spmt_runtime *runtime, spmt_context *context, void *thread)
 {
-    spmt_parent *const parent = allocate_zeroed_lines(sizeof *parent);
+    spmt_parent *const parent = allocate_zeroed_lines(sizeof *parent + runtime->policy->parent_bytes);
     spmt_stack *const stack = parent ? spmt_stack_create(&context->frames, NULL, parent) : NULL;
     if (!stack) {
         free(parent);

@@ -4,68 +4,11 @@
 #include <signal.h>
 #include <stdlib.h>
 
-#include "libspmt/child.h"
+#include "libspmt/state/child.h"
 #include "libspmt/platform/cores.h"
-#include "libspmt/runtime.h"
+#include "libspmt/state/runtime.h"
 #include "libspmt/simulation/clock.h"
-
-/* About what it costs, on both sides, to sleep and be woken. */
-#define LONGEST_SPIN (60 * MICROSECOND)
-/* How often to see whether the program's own threads still fill the cores. After so many looks,
- * workers sleep until a parent blocks. Being woken by every one would slow the parents. */
-#define CROWDED_PAUSE (5 * MILLISECOND)
-enum { MOST_CROWDED_LOOKS = 20 };
-
-void workers_notify(Workers *workers)
-{
-    /* Full, then acquire: either we see the sleeper, or it sees the news. On aarch64 a plain load
-     * could pass the addition's store. Pairs with sleep_until(). */
-    AO_fetch_and_add1_full(&workers->news);
-    /* One that is idle and awake will see to it, and wake the next if it takes a child. */
-    const AO_t sleepers = AO_load_acquire(&workers->sleepers);
-    if (!sleepers || AO_load(&workers->idle) > sleepers)
-        return;
-    if (is_simulated()) {
-        simulation_wake_one(workers);
-    } else {
-        pthread_mutex_lock(&workers->lock);
-        pthread_cond_signal(&workers->wake);
-        pthread_mutex_unlock(&workers->lock);
-    }
-}
-
-void workers_note_free_core(Workers *workers)
-{
-    /* Acquire: either we see the last look, or it sees the free core. Pairs with ask_parents(). */
-    if (AO_load_acquire(&workers->crowded_looks) >= MOST_CROWDED_LOOKS) {
-        AO_store(&workers->crowded_looks, 0);
-        workers_notify(workers);
-    }
-}
-
-static int64_t next_look_for_core(Workers *workers, int64_t now)
-{
-    const AO_t looks = AO_fetch_and_add1_full(&workers->crowded_looks);
-    return looks < MOST_CROWDED_LOOKS ? now + CROWDED_PAUSE : NEVER;
-}
-
-static bool has_free_core(const spmt_runtime *runtime)
-{
-    return AO_load_acquire(&runtime->running_parents) + AO_load(&runtime->workers.busy) <
-           runtime->config.cores;
-}
-
-bool workers_are_hungry(const spmt_runtime *runtime)
-{
-    return AO_load(&runtime->workers.idle) && queue_is_empty(&runtime->queue) &&
-           has_free_core(runtime);
-}
-
-bool workers_can_take_one(const spmt_runtime *runtime)
-{
-    return runtime->workers.count && queue_is_empty(&runtime->queue) &&
-           AO_load(&runtime->running_parents) < runtime->config.cores;
-}
+#include "libspmt/life/handshake.h"
 
 /* Returns the parent's core, or -1. */
 static int ask(spmt_parent *parent)
@@ -84,8 +27,8 @@ static int64_t ask_parents(spmt_runtime *runtime, int64_t now)
         const int64_t ask_at = (int64_t)AO_load(&parent->ask_at);
         if (ask_at > now)
             next = lesser(next, ask_at);
-        else if (!has_free_core(runtime))
-            next = lesser(next, next_look_for_core(&runtime->workers, now));
+        else if (!runtime_has_free_core(runtime))
+            next = lesser(next, workers_next_look(&runtime->workers, now));
         else if (!AO_compare_and_swap_full(&parent->ask_at, (AO_t)ask_at, NEVER))
             next = now; /* The parent has just put it off, and sends no news of that. */
         else
@@ -94,41 +37,6 @@ static int64_t ask_parents(spmt_runtime *runtime, int64_t now)
     pthread_mutex_unlock(&runtime->parents_lock);
     leave_core(core);
     return next;
-}
-
-static void sleep_until(Workers *workers, AO_t seen, int64_t deadline)
-{
-    if (is_simulated()) {
-        AO_fetch_and_add1(&workers->sleepers);
-        simulation_sleep(deadline);
-        AO_fetch_and_sub1(&workers->sleepers);
-        return;
-    }
-    const struct timespec until = {.tv_sec = deadline / SECOND, .tv_nsec = deadline % SECOND};
-    pthread_mutex_lock(&workers->lock);
-    AO_fetch_and_add1_full(&workers->sleepers);
-    if (AO_load_acquire(&workers->news) == seen) {
-        if (deadline == NEVER)
-            pthread_cond_wait(&workers->wake, &workers->lock);
-        else
-            pthread_cond_timedwait(&workers->wake, &workers->lock, &until);
-    }
-    AO_fetch_and_sub1(&workers->sleepers);
-    pthread_mutex_unlock(&workers->lock);
-}
-
-/* With no deadline, an answer or a child is probably on its way. */
-static void wait_for_news(Workers *workers, AO_t seen, int64_t now, int64_t deadline)
-{
-    if (deadline == NEVER || deadline - now <= LONGEST_SPIN) {
-        const int64_t spin_end = lesser(deadline, now + LONGEST_SPIN);
-        while (AO_load(&workers->news) == seen && now < spin_end) {
-            spin_pause();
-            now = clock_now();
-        }
-    }
-    if (AO_load(&workers->news) == seen && now < deadline)
-        sleep_until(workers, seen, deadline);
 }
 
 /* NULL when the runtime ends. */
@@ -143,7 +51,7 @@ static spmt_child *wait_for_child(spmt_runtime *runtime)
         if (child || AO_load(&workers->should_end))
             break;
         const int64_t now = clock_now();
-        wait_for_news(workers, seen, now, ask_parents(runtime, now));
+        workers_await_news(workers, seen, now, ask_parents(runtime, now));
     }
     AO_fetch_and_sub1(&workers->idle);
     return child;
@@ -214,23 +122,13 @@ static bool start_thread(spmt_runtime *runtime, pthread_t *thread)
     return true;
 }
 
-static void prepare_sleep(Workers *workers)
-{
-    pthread_condattr_t monotonic;
-    pthread_condattr_init(&monotonic);
-    pthread_condattr_setclock(&monotonic, CLOCK_MONOTONIC);
-    pthread_cond_init(&workers->wake, &monotonic);
-    pthread_condattr_destroy(&monotonic);
-    pthread_mutex_init(&workers->lock, NULL);
-}
-
 bool workers_start(spmt_runtime *runtime)
 {
     Workers *const workers = &runtime->workers;
     workers->threads = calloc(runtime->config.workers + 1, sizeof *workers->threads);
     if (!workers->threads)
         return false;
-    prepare_sleep(workers);
+    workers_prepare_sleep(workers);
     if (!is_simulated())
         sched_getaffinity(0, sizeof workers->cores, &workers->cores);
 
@@ -243,10 +141,11 @@ bool workers_start(spmt_runtime *runtime)
     return true;
 }
 
-void workers_abandon(Workers *workers)
+void workers_abandon(spmt_runtime *runtime)
 {
+    Workers *const workers = &runtime->workers;
     *workers = (Workers){.threads = workers->threads};
-    prepare_sleep(workers);
+    workers_prepare_sleep(workers);
 }
 
 void workers_end(spmt_runtime *runtime)

@@ -15,7 +15,5 @@ void json_write_string(FILE *file, const char *text);
 void json_begin(void);
 spmt_status json_finish(FILE *file);
 
-/* statistics.c: the statistics file's object. Observation must be paused. */
-void json_write_statistics(FILE *file, const spmt_runtime *runtime);
 
 #endif

@@ -3,9 +3,9 @@
 
 #include <string.h>
 
-#include "libspmt/child.h"
+#include "libspmt/state/child.h"
 #include "libspmt/platform/pages.h"
-#include "libspmt/runtime.h"
+#include "libspmt/state/runtime.h"
 #include "libspmt/simulation/clock.h"
 
 Observer *observer_create(spmt_detail detail)

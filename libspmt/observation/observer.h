@@ -5,8 +5,10 @@
 
 #include <pthread.h>
 
-#include "libspmt/statistics.h"
-#include "libspmt/task.h"
+#include "libspmt/state/counters.h"
+#include "libspmt/state/point.h"
+#include "libspmt/state/site.h"
+#include "libspmt/state/trail.h"
 
 enum { NAME_BYTES = 256, MOST_CULPRITS = 4, MOST_SPANS = 1 << 16 };
 
@@ -23,19 +25,6 @@ typedef struct SiteRecord {
     uint64_t guesses, right_guesses;
     Culprit culprits[MOST_CULPRITS];
 } SiteRecord;
-
-/* A line of the timeline: a worker's number, or FIRST_PARENT_LANE plus a parent's. */
-typedef unsigned Lane;
-enum { FIRST_PARENT_LANE = SPMT_MOST_WORKERS };
-
-/* What a child gathers for the observer. Without one, only the last member counts. */
-typedef struct Trail {
-    SiteRecord *record;
-    int64_t forked_at, joined_at; /* The latter is 0 if its parent never came to it. */
-    Lane forker, worker;
-    unsigned guesses, right_guesses;
-    bool has_mispredicted; /* If it was misspeculated: not for a conflict. */
-} Trail;
 
 /* A child's life; or with no record in its trail, a time in which a parent did not block. */
 typedef struct Span {

@@ -3,8 +3,10 @@
 
 #include "libspmt/observation/json.h"
 #include "libspmt/observation/page.h"
-#include "libspmt/runtime.h"
+#include "libspmt/state/runtime.h"
 #include "libspmt/simulation/clock.h"
+#include "libspmt/observation/observer.h"
+#include "libspmt/observation/statistics.h"
 
 enum { FORMAT = 1 };
 

@@ -2,8 +2,9 @@
 #include <inttypes.h>
 
 #include "libspmt/observation/json.h"
-#include "libspmt/runtime.h"
+#include "libspmt/state/runtime.h"
 #include "libspmt/simulation/clock.h"
+#include "libspmt/observation/observer.h"
 
 enum { FORMAT = 1 };
 

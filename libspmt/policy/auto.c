@@ -1,13 +1,16 @@
 /* The default policy. Nothing is forked until a worker is idle and asks. Then the oldest frame that
  * promises a gain gets a child, so short calls cost nothing and recursion splits near its root.
  *
- * A loop of calls would give children as short as one call, so there they hop: see hops.h.
+ * A loop of calls would give children as short as one call, so there they hop: see techniques/hops.h.
  * With several workers and longer calls they relay: see relay.h. */
-#include "libspmt/child.h"
+#include "libspmt/state/child.h"
 #include "libspmt/policy/ledger.h"
 #include "libspmt/policy/relay.h"
-#include "libspmt/runtime.h"
+#include "libspmt/state/runtime.h"
 #include "libspmt/simulation/clock.h"
+#include "libspmt/life/fork.h"
+#include "libspmt/techniques/hops.h"
+#include "libspmt/techniques/quiet.h"
 
 enum {
     MOST_FRAMES_WALKED = 2048,
@@ -27,7 +30,7 @@ static void attach(spmt_parent *parent)
 static bool choose_point(const Task *task, void *frame, int64_t now, ForkPoint *chosen)
 {
     const bool is_choosy = task == &task->parent->task && !task->is_unasked;
-    const bool is_exploring = is_choosy && task->parent->patience > LONG_PATIENCE;
+    const bool is_exploring = is_choosy && account_of(task->parent)->patience > LONG_PATIENCE;
     const bool is_curious = now / MICROSECOND % 4 == 0;
     const spmt_stack *child = spmt_stack_youngest(task->stack);
     ForkPoint point = {.frame = frame}, better = {0};
@@ -93,10 +96,11 @@ static size_t review_children(spmt_parent *parent, int64_t now)
 
 static bool is_resting(spmt_parent *parent, int64_t now)
 {
-    parent->progress.time = now;
-    parent->progress.own = parent->task.context->progress;
+    Account *const account = account_of(parent);
+    account->progress.time = now;
+    account->progress.own = parent->task.context->progress;
     return runtime_uses(parent->task.runtime, SPMT_BACK_OFF) &&
-           !governor_allows_fork(&parent->governor, parent->progress);
+           !governor_allows_fork(&account->governor, account->progress);
 }
 
 static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
@@ -110,7 +114,7 @@ static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
         ledger_invite(parent, began);
         return;
     }
-    ledger_count_try(parent);
+    ledger_count_try(account_of(parent));
     spmt_child *const child = review_children(parent, began) < MOST_BUFFERED_BYTES
                                   ? prepare_oldest(&parent->task, frame, began)
                                   : NULL;
@@ -180,5 +184,6 @@ const Policy auto_policy = {
     .poll_child = poll_child,
     .trusts = trusts,
     .learn = ledger_settle,
+    .parent_bytes = sizeof(Account),
     .is_timed = true,
 };

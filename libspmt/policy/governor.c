@@ -1,7 +1,7 @@
 /* Compares a parent's progress with children and without. */
 #include "libspmt/policy/governor.h"
 
-#include "libspmt/simulation/clock.h"
+#include "libspmt/platform/time.h"
 
 #define SPELL (4 * MILLISECOND)
 #define SETTLING_TIME (2 * MILLISECOND) /* For the data to come back, before a rest is timed. */

@@ -1,10 +1,11 @@
 /* The auto policy's accounts. */
 #include "libspmt/policy/ledger.h"
 
-#include "libspmt/child.h"
+#include "libspmt/state/child.h"
 #include "libspmt/policy/relay.h"
-#include "libspmt/runtime.h"
+#include "libspmt/state/runtime.h"
 #include "libspmt/simulation/clock.h"
+#include "libspmt/techniques/quiet.h"
 
 /* What a fork costs that no stopwatch sees: cache lines that change cores, mostly. */
 #define UNSEEN_COST (1 * MICROSECOND)
@@ -158,13 +159,13 @@ bool site_yields_little(const Site *site)
 
 /* The same across all sites, since a large program may have thousands of hopeless ones. But a
  * phase that pays may soon come round again, so no wait is long beside the time since the last. */
-static void lose_patience(spmt_parent *parent, int64_t waste, int64_t now)
+static void lose_patience(Account *account, int64_t waste, int64_t now)
 {
-    const int64_t doubled = 2 * parent->patience + MICROSECOND;
-    parent->waste += lesser(waste, TRIAL / 2); /* A long loss is for its site to answer for. */
+    const int64_t doubled = 2 * account->patience + MICROSECOND;
+    account->waste += lesser(waste, TRIAL / 2); /* A long loss is for its site to answer for. */
     const int64_t longest =
-        lesser(greater(MOST_PATIENCE, 16 * parent->waste), (now - parent->gained_at) / 4);
-    parent->patience = lesser(doubled, longest);
+        lesser(greater(MOST_PATIENCE, 16 * account->waste), (now - account->gained_at) / 4);
+    account->patience = lesser(doubled, longest);
 }
 
 /* A child is slower than its parent. One that soon came to a halt had barely warmed its caches. */
@@ -188,6 +189,7 @@ static void add_progress(Reading *progress, const spmt_child *child, spmt_fate f
 void ledger_settle(spmt_child *child, spmt_fate fate)
 {
     spmt_parent *const parent = child->task.parent;
+    Account *const account = account_of(parent);
     /* An orphan shares the loss of its ancestor, which is entered once. */
     if (child->is_settled || fate == SPMT_ORPHANED)
         return;
@@ -205,7 +207,7 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
     if (child->bet.is_watching && !child_is_scouting(child))
         learn_quiet_kinds(child);
     adjust_hops(child, fate, fixed_cost);
-    add_progress(&parent->progress, child, fate);
+    add_progress(&account->progress, child, fate);
     if (fate == SPMT_COMMITTED && parent->task.runtime->workers.count > 1)
         relay_learn(child);
     if (!runtime_uses(child->task.runtime, SPMT_BACK_OFF))
@@ -213,11 +215,11 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
     settle_site(child, net, waste, now);
     learn_yield(child->site, net, time + cost);
     if (net > 0)
-        parent->patience = greater(parent->patience / 2 - 4 * net, 0);
+        account->patience = greater(account->patience / 2 - 4 * net, 0);
     else
-        lose_patience(parent, waste, now);
+        lose_patience(account, waste, now);
     if (net > TRIFLE)
-        parent->gained_at = now;
+        account->gained_at = now;
     if (AO_load(&parent->ask_at) != NEVER)
         ledger_invite(parent, now);
 }
@@ -225,30 +227,31 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
 void ledger_refuse(spmt_parent *parent, int64_t cost, int64_t now)
 {
     if (runtime_uses(parent->task.runtime, SPMT_BACK_OFF))
-        lose_patience(parent, 8 * cost, now);
+        lose_patience(account_of(parent), 8 * cost, now);
 }
 
-static bool is_in_burst(const spmt_parent *parent)
+static bool is_in_burst(const Account *account)
 {
-    return parent->tries < BURST && parent->patience > LONG_PATIENCE;
+    return account->tries < BURST && account->patience > LONG_PATIENCE;
 }
 
 /* A try after a long wait finds the worker asleep and the caches cold, so even a good site loses.
  * Those that follow at once cost little, and tell the truth. */
-void ledger_count_try(spmt_parent *parent)
+void ledger_count_try(Account *account)
 {
-    if (!is_in_burst(parent)) {
-        parent->tries = 0;
-        parent->waste = 0;
+    if (!is_in_burst(account)) {
+        account->tries = 0;
+        account->waste = 0;
     }
-    parent->tries++;
+    account->tries++;
 }
 
 /* A worker that is waiting for a later time needs no waking; it finds out when it comes to ask. */
 void ledger_invite(spmt_parent *parent, int64_t now)
 {
+    const Account *const account = account_of(parent);
     const int64_t ask_at =
-        greater(now + (is_in_burst(parent) ? 0 : parent->patience), parent->governor.rest_until);
+        greater(now + (is_in_burst(account) ? 0 : account->patience), account->governor.rest_until);
     AO_t before; /* A worker that asks just now will sleep until notified, so we must see that. */
     do
         before = AO_load(&parent->ask_at);

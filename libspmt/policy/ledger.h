@@ -4,13 +4,30 @@
 #define LIBSPMT_POLICY_LEDGER_H
 
 #include "libspmt/simulation/clock.h"
-#include "libspmt/task.h"
+#include "libspmt/state/parent.h"
+#include "libspmt/policy/governor.h"
+#include "libspmt/state/site.h"
 
 /* A child that ran less than this has not much to lose. */
 #define TRIFLE (20 * MICROSECOND)
 
 /* With more than this, a parent is seldom asked, and its workers sleep in between. */
 #define LONG_PATIENCE (5 * TRIFLE)
+
+/* A parent's. */
+typedef struct Account {
+    int64_t patience; /* How long workers wait between bursts of askings. */
+    int64_t gained_at;
+    unsigned tries; /* So far in this burst of askings, */
+    int64_t waste;  /* and what they have wasted. */
+    Reading progress;
+    Governor governor;
+} Account;
+
+static inline Account *account_of(spmt_parent *parent)
+{
+    return (Account *)(void *)parent->policy_state;
+}
 
 static inline bool site_is_open(const Site *site, int64_t now)
 {
@@ -47,7 +64,7 @@ void ledger_settle(spmt_child *child, spmt_fate fate);
 void ledger_refuse(spmt_parent *parent, int64_t cost, int64_t now);
 
 /* At each poll that looks for somewhere to fork. */
-void ledger_count_try(spmt_parent *parent);
+void ledger_count_try(Account *account);
 
 /* Tells idle workers when to ask again. */
 void ledger_invite(spmt_parent *parent, int64_t now);

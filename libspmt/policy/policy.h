@@ -1,22 +1,8 @@
-/* A fork policy decides when and where to speculate. No decision can change a result. */
+/* The fork policies that there are. */
 #ifndef LIBSPMT_POLICY_POLICY_H
 #define LIBSPMT_POLICY_POLICY_H
 
-#include "libspmt/task.h"
-
-typedef struct Policy {
-    /* Sets how a new parent comes to poll: its attention, and when workers first ask it. */
-    void (*attach)(spmt_parent *parent);
-    void (*poll_parent)(spmt_parent *parent, void *frame, bool is_on_entry);
-    /* `is_periodic` says that the child's fuel ran out. */
-    spmt_stop (*poll_child)(spmt_child *child, void *frame, bool is_on_entry, bool is_periodic);
-    /* Whether the child should act on a guess of this confidence. The policy may change the guess.
-     */
-    bool (*trusts)(spmt_child *child, unsigned confidence, uint64_t *guess);
-    /* On the parent's thread, once for each child, which is stopped. */
-    void (*learn)(spmt_child *child, spmt_fate fate);
-    bool is_timed; /* Whether it needs the children's `cost`. */
-} Policy;
+#include "libspmt/state/policy.h"
 
 extern const Policy auto_policy, eager_policy, stress_policy, plugged_policy;
 

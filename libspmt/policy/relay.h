@@ -6,7 +6,7 @@
 #ifndef LIBSPMT_POLICY_RELAY_H
 #define LIBSPMT_POLICY_RELAY_H
 
-#include "libspmt/task.h"
+#include <spmt/spmt.h>
 
 /* For a child that is not yet queued. False if it is not to relay. */
 bool relay_plan(spmt_child *child);

@@ -3,16 +3,10 @@
 #define LIBSPMT_SIMULATION_CLOCK_H
 
 #include <sched.h>
-#include <stdint.h>
 #include <time.h>
 
 #include "libspmt/simulation/simulation.h"
-
-/* Times and durations are in nanoseconds. */
-#define MICROSECOND INT64_C(1000)
-#define MILLISECOND INT64_C(1000000)
-#define SECOND INT64_C(1000000000)
-#define NEVER INT64_MAX
+#include "libspmt/platform/time.h"
 
 static inline int64_t clock_now(void)
 {
@@ -21,16 +15,6 @@ static inline int64_t clock_now(void)
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return now.tv_sec * SECOND + now.tv_nsec;
-}
-
-static inline int64_t lesser(int64_t a, int64_t b)
-{
-    return a < b ? a : b;
-}
-
-static inline int64_t greater(int64_t a, int64_t b)
-{
-    return a > b ? a : b;
 }
 
 #if defined(__x86_64__)

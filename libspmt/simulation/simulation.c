@@ -6,7 +6,7 @@
 #include <ucontext.h>
 
 #include "libspmt/platform/pages.h"
-#include "libspmt/simulation/clock.h"
+#include "libspmt/platform/time.h"
 
 enum { STACK_BYTES = 1 << 20 };
 
@@ -92,11 +92,6 @@ void spmt_spend(uint64_t ns)
 {
     if (is_simulated())
         advance((int64_t)ns, LEAD_NS);
-}
-
-int64_t spmt_now(void)
-{
-    return clock_now();
 }
 
 static void free_ended(void)

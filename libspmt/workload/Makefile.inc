@@ -10,6 +10,7 @@ spmt_workload_SOURCES = \
     libspmt/workload/failure.h \
     libspmt/workload/frame.h \
     libspmt/workload/interpreter.c \
+    libspmt/workload/interpreter.h \
     libspmt/workload/machine.c \
     libspmt/workload/machine.h \
     libspmt/workload/main.c \

@@ -3,8 +3,27 @@
 #define WORKLOAD_FRAME_H
 
 #include <spmt/buffer.h>
+#include <spmt/spmt.h>
 
-#include "machine.h"
+#include "costs.h"
+#include "program.h"
+
+/* What all threads of a run share. */
+typedef struct Machine {
+    const Program *program;
+    const Settings *settings;
+    const Costs *costs; /* NULL unless the run is simulated. */
+    unsigned spins_per_slice;
+    volatile AO_t workers_pinned;
+} Machine;
+
+static inline bool machine_pins(const Machine *machine)
+{
+    return machine->settings->of[PIN] && !machine->costs;
+}
+
+/* One parent, with a stack and memory of its own. */
+typedef struct Thread Thread;
 
 typedef struct Frame {
     const Instruction *pc;
@@ -42,12 +61,6 @@ static inline uint64_t mix(uint64_t a, uint64_t b)
     const uint64_t x = (a * 3 + b + 1) * UINT64_C(0xD6E8FEB86659FD93);
     return x ^ x >> 29;
 }
-
-/* interpreter.c */
-
-/* Runs the thread's one frame to its return. `parent` may be NULL. */
-void run_parent(Thread *thread, spmt_parent *parent);
-spmt_stop run_child(spmt_child *child, void **frame, void *worker, void *context);
 
 /* Keeps a core busy, and returns what makes the next call wait for this one. */
 static inline uint64_t spin(uint64_t chain, unsigned spins)

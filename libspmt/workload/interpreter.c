@@ -4,7 +4,7 @@
 #include <spmt/deferred.h>
 #include <spmt/simulation.h>
 
-#include "frame.h"
+#include "interpreter.h"
 
 enum { CYCLE_LENGTH = 5, ARGUMENT_VALUES = 16 };
 

@@ -5,7 +5,7 @@
 #include <spmt/simulation.h>
 #include <stdlib.h>
 
-#include "frame.h"
+#include "interpreter.h"
 #include "pinning.h"
 
 /* The fastest trial is the one least disturbed. */

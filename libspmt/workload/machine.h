@@ -1,28 +1,8 @@
-/* The host: an interpreter for workloads, which runs parents and children alike. */
+/* The host: what the runtime and an experiment need of the interpreter. */
 #ifndef WORKLOAD_MACHINE_H
 #define WORKLOAD_MACHINE_H
 
-#include <spmt/spmt.h>
-
-#include "costs.h"
-#include "program.h"
-
-/* What all threads of a run share. */
-typedef struct Machine {
-    const Program *program;
-    const Settings *settings;
-    const Costs *costs; /* NULL unless the run is simulated. */
-    unsigned spins_per_slice;
-    volatile AO_t workers_pinned;
-} Machine;
-
-static inline bool machine_pins(const Machine *machine)
-{
-    return machine->settings->of[PIN] && !machine->costs;
-}
-
-/* One parent, with a stack and memory of its own. */
-typedef struct Thread Thread;
+#include "frame.h"
 
 /* Finds `spins_per_slice` for this processor. */
 unsigned machine_calibrate(void);

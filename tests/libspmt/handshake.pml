@@ -1,4 +1,4 @@
-/* The start, stop, join and abort handshake of libspmt/handshake.c and libspmt/queue.c.
+/* The start, stop, join and abort handshake of libspmt/life/handshake.c and libspmt/state/queue.c.
  *
  * A parent forks child 0, which may fork child 1. Two workers run them. A child stops by itself or
  * runs until it is asked to; the parent joins or aborts at any moment, and recycles both for a

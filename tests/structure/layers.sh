@@ -44,10 +44,10 @@ check "so is one of a layer on its host" is_caught "jvm-shim may not depend on j
     jvm-shim/new.c '"vm/value.h"'
 check "so is one on the tests" is_caught "no file of the product" \
     libspmt/new.c '"tests/support/suite.h"'
-check "so is a host with a private header" is_caught "libspmt/runtime.h is private" \
+check "so is a host with a private header" is_caught "libspmt/state/runtime.h is private" \
     libspmt/workload/new.c '"../runtime.h"'
-check "so is a public header with a private one" is_caught "libspmt/runtime.h is private" \
-    libspmt/include/spmt/new.h '"libspmt/runtime.h"'
+check "so is a public header with a private one" is_caught "libspmt/state/runtime.h is private" \
+    libspmt/include/spmt/new.h '"libspmt/state/runtime.h"'
 check "so is a circle of files" is_caught "files: input contains a loop" \
     alloc/one.h '"alloc/two.h"' alloc/two.h '"one.h"'
 check "so is a circle of folders" is_caught "folders: input contains a loop" \

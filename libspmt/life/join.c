@@ -1,0 +1,143 @@
+/* The end of a child: the join, and then its commit or its abort. All on the parent's thread. */
+#include "libspmt/life/join.h"
+
+#include "libspmt/state/child.h"
+#include "libspmt/techniques/totals.h"
+#include "libspmt/state/runtime.h"
+#include "libspmt/simulation/clock.h"
+#include "libspmt/life/handshake.h"
+#include "libspmt/life/hazards.h"
+#include "libspmt/life/trees.h"
+#include "libspmt/observation/observer.h"
+#include "libspmt/techniques/hops.h"
+#include "libspmt/techniques/quiet.h"
+#include "libspmt/techniques/replay.h"
+
+/* The parent's time counts only where it is learned from or observed: the clock is not free. */
+static int64_t stopwatch(const spmt_runtime *runtime)
+{
+    return runtime->policy->is_timed || runtime->observer ? clock_now() : 0;
+}
+
+static spmt_fate judge(spmt_child *child, uint64_t result)
+{
+    const bool reads_hold = child_stop_and_validate(child) && !child_has_lost_its_bet(child);
+    if (child->stop == SPMT_GO_ON || child_is_scouting(child)) {
+        deferrals_skip(child, result);
+        return SPMT_DISMISSED; /* It has done no work. */
+    }
+    CHARGE(join, 1);
+    CHARGE(line, buffer_count(child->buffer) - 1);
+    const bool is_sound = reads_hold && (!child->has_hops || hops_have_landed(child));
+    const bool guesses_hold = deferrals_replay(child, result, is_sound);
+    if (is_sound && guesses_hold)
+        return SPMT_COMMITTED;
+    child->trail.has_mispredicted = reads_hold || !guesses_hold;
+    return SPMT_MISSPECULATED;
+}
+
+static void adopt_grandchildren(const spmt_child *child)
+{
+    for (spmt_stack *c = spmt_stack_youngest(child->task.stack); c; c = spmt_stack_elder(c)) {
+        spmt_child *const heir = spmt_stack_task(c);
+        AO_store(&heir->is_adopted, true);
+    }
+}
+
+/* The parent's frames are still as the child found them, and keep alive the objects that this
+ * writes to. */
+static void commit_memory(spmt_child *child)
+{
+    AO_nop_write(); /* Other threads must see the child's own objects before references to them. */
+    deferrals_commit(child);
+    child_settle(child, SPMT_COMMITTED);
+    child_commit_buffer(child);
+    quiet_commit(child);
+    AO_nop_write(); /* And its final fields before whatever the parent goes on to publish. */
+    child_zone_settle(&child->heap, true);
+    adopt_grandchildren(child);
+}
+
+static void record(spmt_child *child, spmt_fate fate)
+{
+    count_child(&child->task.parent->counters, child, fate);
+    if (child->task.runtime->observer)
+        observe_end(child, fate);
+    totals_learn(child, fate);
+    child->task.runtime->policy->learn(child, fate);
+}
+
+/* A child with hops stays attached while its parent runs in its frame, and so may leave that. */
+static void abort_if_left(spmt_parent *parent, const char *frame, spmt_fate cause)
+{
+    spmt_stack *const stack = parent->task.stack;
+    const size_t height = (size_t)(frame - parent->task.context->frames.base);
+    while (spmt_stack_youngest(stack) && spmt_stack_fork_point(spmt_stack_youngest(stack)) > height)
+        spmt_stack_abort(stack, spmt_stack_youngest(stack), cause);
+}
+
+void *spmt_join(spmt_parent *parent, void *frame, uint64_t result)
+{
+    spmt_stack *const stack = parent->task.stack;
+    abort_if_left(parent, frame, SPMT_DISMISSED);
+    if (spmt_stack_pop(stack, frame, NULL) != SPMT_POPPED_TO_JOIN)
+        return NULL;
+    spmt_child *const child = spmt_stack_task(spmt_stack_youngest(stack));
+    if (child->has_hops && hops_pass(child, frame)) {
+        deferrals_skip(child, result);
+        return NULL;
+    }
+
+    const int64_t start = stopwatch(parent->task.runtime);
+    child->trail.joined_at = start;
+    const spmt_fate fate = judge(child, result);
+    if (fate == SPMT_COMMITTED)
+        commit_memory(child);
+
+    const int64_t spent = stopwatch(parent->task.runtime) - start;
+    child->cost += spent;
+    count(&parent->counters, COUNTER(parent_ns), (uint64_t)spent);
+    if (fate != SPMT_COMMITTED) {
+        spmt_stack_abort(stack, child->task.stack, fate);
+        return NULL;
+    }
+    char *const top_frame =
+        parent->task.context->frames.base + ((char *)child->frame - child->context.frames.base);
+    record(child, SPMT_COMMITTED);
+    spmt_stack_commit(stack);
+    return top_frame;
+}
+
+void spmt_unwind(spmt_parent *parent, void *frame)
+{
+    abort_if_left(parent, frame, SPMT_UNWOUND);
+    spmt_stack_unwind(parent->task.stack, frame);
+}
+
+bool spmt_abort_children(spmt_parent *parent, spmt_fate cause)
+{
+    const bool had_children = spmt_stack_youngest(parent->task.stack) != NULL;
+    spmt_stack_abort_all(parent->task.stack, cause);
+    return had_children;
+}
+
+static void on_stop(void *task)
+{
+    child_stop(task);
+}
+
+/* A committed child may be released much later, so the join has recorded it already. */
+static void on_release(void *task, spmt_fate fate)
+{
+    spmt_child *const child = task;
+    if (fate != SPMT_COMMITTED) {
+        child_zone_settle(&child->heap, false);
+        record(child, fate);
+    }
+    child_settle(child, fate);
+    AO_fetch_and_sub1(&child->task.parent->children);
+    child_put(child);
+    CHARGE(abort, 1);
+}
+
+const spmt_stack_hooks child_hooks = {.stop = on_stop, .release = on_release};

@@ -1,0 +1,34 @@
+/* Shows a collector the references that children hold. */
+#include <spmt/roots.h>
+
+#include "libspmt/state/child.h"
+#include "libspmt/state/runtime.h"
+#include "libspmt/techniques/deferrals.h"
+#include "libspmt/techniques/hops.h"
+
+void spmt_lock_roots(spmt_runtime *runtime)
+{
+    pthread_mutex_lock(&runtime->roots_lock);
+}
+
+void spmt_unlock_roots(spmt_runtime *runtime)
+{
+    pthread_mutex_unlock(&runtime->roots_lock);
+}
+
+void spmt_visit_roots(spmt_runtime *runtime, const spmt_root_visitor *visitor)
+{
+    for (const spmt_child *child = runtime->made; child; child = child->next_made) {
+        if (!AO_load_acquire(&child->is_alive))
+            continue;
+        const spmt_frames *const frames = &child->context.frames;
+        visitor->frames(frames->base + spmt_stack_floor(child->task.stack), frames->top,
+                        visitor->context);
+        if (child->has_hops)
+            hops_visit(&child->hops, visitor);
+        const bool is_adrift = child_is_scouting(child) || child->bet.kinds ||
+                               !runtime_uses(runtime, SPMT_PRIVATE_OBJECTS);
+        buffer_visit(child->buffer, is_adrift, visitor);
+        deferrals_visit(&child->deferrals, visitor);
+    }
+}

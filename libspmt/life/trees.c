@@ -1,0 +1,192 @@
+/* A child's memory: its tree, and the recycling of it. */
+#include "libspmt/life/trees.h"
+
+#include <spmt/roots.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "libspmt/platform/pages.h"
+#include "libspmt/state/runtime.h"
+#include "libspmt/simulation/simulation.h"
+#include "libspmt/state/child.h"
+#include "libspmt/techniques/quiet.h"
+
+/* A host may write this far beyond its stack's limit. */
+enum { STACK_SLACK = 4096 };
+
+/* Buffers keep the memory that they grew to, until all of them together pass the budget. */
+enum { RESIDENT_BUDGET = 32 << 20, WORTH_DISCARDING = 128 << 10 };
+
+/* Nearly all that a tree reserves, but for its stack. */
+static size_t buffer_bytes(const spmt_runtime *runtime)
+{
+    return runtime->config.buffer_lines * (sizeof(spmt_line) + sizeof(Annex));
+}
+
+static bool may_reserve(const spmt_runtime *runtime, size_t bytes)
+{
+    return AO_load(&runtime->reserved_bytes) + bytes <= runtime->most_reserved_bytes;
+}
+
+static void free_tree(spmt_child *child)
+{
+    spmt_zone_close(child->heap.zone);
+    spmt_stack_destroy(child->task.stack);
+    buffer_destroy(child->buffer);
+    pages_release(child->context.frames.base, child->stack_bytes);
+    free(child);
+}
+
+static void *create_tree(void *context)
+{
+    spmt_runtime *const runtime = context;
+    if (!may_reserve(runtime, buffer_bytes(runtime)))
+        return NULL;
+    spmt_child *const child = aligned_alloc(_Alignof(spmt_child), sizeof *child);
+    if (!child)
+        return NULL;
+    memset(child, 0, offsetof(spmt_child, deferrals.slots));
+    child->task.runtime = runtime;
+    child->task.context = &child->context;
+    child->task.stack = spmt_stack_create(&child->context.frames, runtime->child_hooks, child);
+    child->buffer = buffer_create(runtime->config.buffer_lines);
+    if (!child->task.stack || !child->buffer) {
+        free_tree(child);
+        return NULL;
+    }
+    buffer_close(child->buffer);
+    child->buffer->host = runtime->config.host.guard ? &runtime->config.host : NULL;
+    AO_fetch_and_add(&runtime->reserved_bytes, buffer_bytes(runtime));
+
+    spmt_lock_roots(runtime);
+    child->next_made = runtime->made;
+    if (child->next_made)
+        child->next_made->previous_made = child;
+    runtime->made = child;
+    spmt_unlock_roots(runtime);
+    return child;
+}
+
+static void reset_tree(void *tree, void *context)
+{
+    const spmt_runtime *const runtime = context;
+    spmt_child *const child = tree;
+    child->buffer->limit = runtime->config.buffer_lines;
+    child->has_hops = false;
+    quiet_reset(child);
+    child->is_settled = false;
+    child->cost = child->started_at = child->stopped_at = 0;
+    child->stop = SPMT_GO_ON;
+    AO_store(&child->state, CHILD_QUEUED);
+    AO_store(&child->request, REQUEST_NONE);
+    AO_store(&child->worker, 0);
+    AO_store(&child->next_to_validate, 0);
+    AO_store(&child->has_conflict, false);
+    AO_store(&child->context.attention, 0);
+    deferrals_clear(&child->deferrals);
+    child_zone_open(&child->heap, runtime->config.region);
+}
+
+static void unlink_tree(spmt_runtime *runtime, const spmt_child *child)
+{
+    *(child->previous_made ? &child->previous_made->next_made : &runtime->made) = child->next_made;
+    if (child->next_made)
+        child->next_made->previous_made = child->previous_made;
+}
+
+static void destroy_tree(void *tree, void *context)
+{
+    spmt_runtime *const runtime = context;
+    spmt_child *const child = tree;
+    spmt_lock_roots(runtime);
+    if (runtime->made) /* Else the list has been abandoned. */
+        unlink_tree(runtime, child);
+    spmt_unlock_roots(runtime);
+    AO_fetch_and_add(&runtime->resident_bytes, -child->resident_bytes);
+    AO_fetch_and_add(&runtime->reserved_bytes, -(buffer_bytes(runtime) + child->stack_bytes));
+    free_tree(child);
+}
+
+/* A collector and the list of trees read the root of one that is not in use, so Memcheck and
+ * AddressSanitizer may watch only the part that nothing else reads. */
+static void name_parts(void *tree, void *context, spmt_part_visitor *visitor, void *visit)
+{
+    (void)context;
+    visitor(visit, tree, offsetof(spmt_child, stack_bytes));
+}
+
+spmt_recycler *children_create_recycler(spmt_runtime *runtime)
+{
+    return spmt_recycler_create(&(spmt_recycler_config){
+        .create = create_tree,
+        .reset = reset_tree,
+        .destroy = destroy_tree,
+        .parts = name_parts,
+        .context = runtime,
+        .block_size = 8,
+        .sync = runtime->config.refill,
+        .pool_limit = (size_t)2 * runtime->config.max_children + 8,
+    });
+}
+
+void children_abandon(spmt_runtime *runtime)
+{
+    runtime->made = NULL;
+    pthread_mutex_init(&runtime->roots_lock, NULL);
+}
+
+static bool reserve_stack(spmt_child *child, size_t bytes)
+{
+    if (child->stack_bytes >= bytes)
+        return true;
+    spmt_runtime *const runtime = child->task.runtime;
+    const size_t growth = bytes - child->stack_bytes;
+    char *const base = may_reserve(runtime, growth) ? pages_reserve(bytes) : NULL;
+    if (!base)
+        return false;
+    AO_fetch_and_add(&runtime->reserved_bytes, growth);
+    pages_release(child->context.frames.base, child->stack_bytes);
+    child->context.frames.base = base;
+    child->stack_bytes = bytes;
+    CHARGE(build, 1);
+    return true;
+}
+
+spmt_child *child_get(spmt_parent *parent)
+{
+    if (!parent->task.runtime->workers.count)
+        return NULL;
+    spmt_recycler *const children = parent->task.runtime->children;
+    spmt_child *const child = spmt_recycler_get(children);
+    if (!child || !reserve_stack(child, parent->stack_bytes + STACK_SLACK)) {
+        spmt_recycler_put(children, child);
+        return NULL;
+    }
+    child->task.parent = parent;
+    return child;
+}
+
+static void keep_to_budget(spmt_child *child)
+{
+    volatile AO_t *const total = &child->task.runtime->resident_bytes;
+    const size_t used = buffer_count(child->buffer) * sizeof(spmt_line);
+    size_t resident = buffer_resident_bytes(child->buffer);
+    buffer_close(child->buffer);
+    if (resident > WORTH_DISCARDING &&
+        AO_load(total) > (used < resident / 4 ? RESIDENT_BUDGET : 2 * RESIDENT_BUDGET)) {
+        buffer_discard(child->buffer);
+        resident = 0;
+    }
+    if (resident != child->resident_bytes)
+        AO_fetch_and_add(total, resident - child->resident_bytes);
+    child->resident_bytes = resident;
+}
+
+void child_put(spmt_child *child)
+{
+    AO_store(&child->is_alive, false);
+    if (buffer_count(child->buffer))
+        keep_to_budget(child);
+    spmt_recycler_put(child->task.runtime->children, child);
+}
+

@@ -1,0 +1,162 @@
+/* Sums the parents' counters, and writes them and the sites' records as JSON. */
+#include "libspmt/observation/statistics.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "libspmt/observation/json.h"
+#include "libspmt/state/runtime.h"
+#include "libspmt/simulation/simulation.h"
+#include "libspmt/observation/observer.h"
+
+enum { FORMAT = 1 };
+
+static const char *const predictor_names[PREDICTOR_KINDS] = {
+    [PREDICT_USUAL] = "usual",   [PREDICT_LAST] = "last",       [PREDICT_TWO_DELTA] = "two_delta",
+    [PREDICT_STRIDE] = "stride", [PREDICT_CONTEXT] = "context", [PREDICT_MEMO] = "memo",
+    [PREDICT_PLUGIN] = "plugin",
+};
+
+static spmt_statistics statistics_of(const Counters *counters)
+{
+    spmt_statistics statistics = {0};
+    memcpy(&statistics, counters, sizeof *counters);
+    for (size_t fate = 0; fate < SPMT_FATE_COUNT; fate++)
+        statistics.forks += statistics.fates[fate];
+    statistics.commits = statistics.fates[SPMT_COMMITTED];
+    statistics.aborts = statistics.forks - statistics.commits;
+    return statistics;
+}
+
+static spmt_statistics totals_of(const spmt_runtime *runtime)
+{
+    Counters sum = {0};
+    if (runtime) {
+        counters_add(&sum, &runtime->of_detached);
+        for (const spmt_parent *parent = runtime->parents; parent; parent = parent->next)
+            counters_add(&sum, &parent->counters);
+    }
+    return statistics_of(&sum);
+}
+
+void spmt_get_statistics(spmt_runtime *runtime, spmt_statistics *statistics)
+{
+    observation_pause(runtime);
+    *statistics = totals_of(runtime);
+    observation_resume(runtime);
+}
+
+void spmt_set_note(spmt_runtime *runtime, const char *text)
+{
+    AO_store_release(&runtime->note, (AO_t)text);
+}
+
+/* An object that has a member already. */
+typedef struct Members {
+    FILE *file;
+    int indent;
+} Members;
+
+static void write_key(Members object, const char *key)
+{
+    fprintf(object.file, ",\n%*s\"%s\": ", object.indent, "", key);
+}
+
+static void write_number(Members object, const char *key, uint64_t number)
+{
+    write_key(object, key);
+    fprintf(object.file, "%" PRIu64, number);
+}
+
+static void write_counts(Members object, const char *key, const char *const *names,
+                         const uint64_t *numbers, size_t length)
+{
+    write_key(object, key);
+    for (size_t i = 0; i < length; i++)
+        fprintf(object.file, "%c\n%*s\"%s\": %" PRIu64, i ? ',' : '{', object.indent + 2, "",
+                names[i], numbers[i]);
+    fprintf(object.file, "\n%*s}", object.indent, "");
+}
+
+static void write_counters(Members object, spmt_statistics statistics)
+{
+    write_number(object, "forks", statistics.forks);
+    write_number(object, "commits", statistics.commits);
+    write_number(object, "aborts", statistics.aborts);
+    write_number(object, "nested_forks", statistics.nested_forks);
+    write_number(object, "conflicts", statistics.conflicts);
+    write_number(object, "mispredictions", statistics.mispredictions);
+    write_number(object, "committed_ns", statistics.committed_ns);
+    write_number(object, "wasted_ns", statistics.wasted_ns);
+    write_number(object, "parent_ns", statistics.parent_ns);
+    write_counts(object, "aborts_by_cause", fate_names + 1, statistics.fates + 1,
+                 SPMT_FATE_COUNT - 1);
+    write_counts(object, "stops_by_cause", stop_names, statistics.stops, SPMT_STOP_COUNT);
+}
+
+static void write_predictions(Members object, const SiteRecord *record)
+{
+    const Predictor *const predictor = &record->site->predictor;
+    uint64_t hits[PREDICTOR_KINDS];
+    for (size_t kind = 0; kind < PREDICTOR_KINDS; kind++)
+        hits[kind] = AO_load(&predictor->hits[kind]);
+    write_number(object, "predictions", record->guesses);
+    write_number(object, "right_predictions", record->right_guesses);
+    write_number(object, "results_seen", AO_load(&predictor->trials));
+    write_counts(object, "right_by_predictor", predictor_names, hits, PREDICTOR_KINDS);
+}
+
+static void write_culprits(Members object, const Culprit *culprits)
+{
+    write_key(object, "conflicts_at");
+    fputc('[', object.file);
+    for (size_t i = 0; i < MOST_CULPRITS && culprits[i].conflicts; i++) {
+        fprintf(object.file, "%s{\"name\": ", i ? ", " : "");
+        json_write_string(object.file, culprits[i].name);
+        fprintf(object.file, ", \"count\": %" PRIu64 "}", culprits[i].conflicts);
+    }
+    fputc(']', object.file);
+}
+
+static void write_sites(FILE *file, const Observer *observer)
+{
+    const Members site = {file, 6};
+    fputs(",\n  \"sites\": [", file);
+    for (size_t i = 0; i < observer->record_count; i++) {
+        const SiteRecord *const record = &observer->records[i];
+        fprintf(file, "%s\n    {\n      \"name\": ", i ? "," : "");
+        json_write_string(file, record->name);
+        write_counters(site, statistics_of(&record->counters));
+        write_predictions(site, record);
+        write_culprits(site, record->culprits);
+        fputs("\n    }", file);
+    }
+    fputs("\n  ]", file);
+}
+
+void json_write_statistics(FILE *file, const spmt_runtime *runtime)
+{
+    const Members totals = {file, 2};
+    fprintf(file, "{\n  \"format\": %d", FORMAT);
+    write_key(totals, "simulated");
+    fputs(runtime && is_simulated() ? "true" : "false", file);
+    write_number(totals, "workers", runtime ? runtime->workers.count : 0);
+    if (runtime && AO_load(&runtime->note)) {
+        write_key(totals, "note");
+        json_write_string(file, (const char *)AO_load_acquire(&runtime->note));
+    }
+    write_counters(totals, totals_of(runtime));
+    if (runtime && runtime->observer)
+        write_sites(file, runtime->observer);
+    fputs("\n}", file);
+}
+
+spmt_status spmt_write_statistics(spmt_runtime *runtime, FILE *file)
+{
+    json_begin();
+    observation_pause(runtime);
+    json_write_statistics(file, runtime);
+    observation_resume(runtime);
+    fputc('\n', file);
+    return json_finish(file);
+}

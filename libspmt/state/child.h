@@ -1,0 +1,115 @@
+/* A speculative child: one ownership tree, recycled whole. */
+#ifndef LIBSPMT_STATE_CHILD_H
+#define LIBSPMT_STATE_CHILD_H
+
+
+#include "libspmt/buffer/buffer.h"
+#include "libspmt/state/task.h"
+#include "libspmt/state/zone.h"
+#include "libspmt/state/counters.h"
+#include "libspmt/state/record.h"
+#include "libspmt/state/trail.h"
+
+/* A child belongs to its forker until it is queued, to a worker while it runs, and from then on to
+ * its parent. */
+typedef enum ChildState {
+    CHILD_QUEUED,
+    CHILD_RUNNING,
+    CHILD_VALIDATING, /* Stopped, but its worker is validating it, */
+    CHILD_VALIDATED,  /* and then waits to be told whether to commit it. */
+    CHILD_STOPPED,
+} ChildState;
+
+/* The polls after which a child looks up by itself. */
+enum { CHILD_FUEL = 1024 };
+
+typedef enum Request {
+    REQUEST_NONE,
+    REQUEST_STOP,
+    REQUEST_STOP_AND_VALIDATE,
+    REQUEST_COMMIT
+} Request;
+
+enum { MOST_HOPPING_WORDS = 256 }; /* In the frame. */
+
+/* See techniques/hops.h. */
+typedef struct Hops {
+    /* The parent's. */
+    _Alignas(64) unsigned planned;
+    unsigned calls_made;
+    unsigned returns_seen;
+
+    /* The child's. */
+    _Alignas(64) volatile AO_t has_begun; /* It has made its first. */
+    volatile AO_t is_scouting;
+    size_t words;
+    _Alignas(64) unsigned to_make;
+    bool is_due;
+    AO_t later_attention;
+    uint64_t unknown[MOST_HOPPING_WORDS / 64]; /* A bit for each word that is deferred. */
+    uint64_t expected[MOST_HOPPING_WORDS];
+} Hops;
+
+/* See techniques/quiet.h. */
+typedef struct Bet {
+    bool is_watching;
+    uint64_t kinds;
+    AO_t placed_at;
+} Bet;
+
+struct spmt_child {
+    Task task;
+    Buffer *buffer;
+    Site *site;
+    const void *site_key;
+    void *frame;    /* Its top frame, while it does not run. */
+    unsigned depth; /* Of in-order nesting when it was forked; 1 under a parent. */
+    bool has_hops;
+    Bet bet;
+    bool is_settled; /* The auto policy's: whether its gain or loss has been learned from. */
+    int64_t cost;    /* The parent's time spent on it. */
+    spmt_stop stop;  /* SPMT_GO_ON if it never ran. */
+    int64_t started_at, stopped_at;
+    Trail trail;
+    void *effects; /* For the host's `settle`. */
+
+    /* The handshake, apart from what the child writes as it runs. */
+    _Alignas(64) volatile AO_t state;
+    volatile AO_t request;
+    volatile AO_t worker; /* The host's, once it runs. */
+    volatile AO_t next_to_validate, has_conflict;
+    volatile AO_t is_adopted; /* Its forker is the parent, or has been committed. */
+
+    /* The queue's. */
+    spmt_child *before, *after;
+    unsigned priority;
+
+    /* The rest outlives a fork. */
+    size_t stack_bytes;
+    size_t resident_bytes;
+    ChildZone heap;
+    volatile AO_t is_alive;
+    spmt_child *previous_made, *next_made; /* The runtime's list of all trees. */
+
+    _Alignas(64) spmt_context context;
+    int64_t next_check; /* The auto policy's: when to look for a conflict. */
+    Deferrals deferrals;
+    Hops hops; /* If it has any. */
+};
+
+static inline bool child_is_scouting(const spmt_child *child)
+{
+    return child->has_hops && AO_load(&child->hops.is_scouting);
+}
+
+/* How long it ran; it must be stopped. */
+static inline int64_t child_time(const spmt_child *child)
+{
+    return child->stopped_at - child->started_at;
+}
+
+
+/* Counts a child that has ended, but for its cost. */
+void count_child(Counters *counters, const spmt_child *child, spmt_fate fate);
+
+#endif

@@ -1,0 +1,32 @@
+/* Fork points: the frames at which a task can fork. */
+#ifndef LIBSPMT_STATE_POINT_H
+#define LIBSPMT_STATE_POINT_H
+
+#include "libspmt/state/task.h"
+
+/* A frame with a call in progress. */
+typedef struct ForkPoint {
+    char *frame, *end;
+    const void *site;
+} ForkPoint;
+
+/* Start with the top frame in `point->frame`. Each call moves the point to the frame below, or
+ * returns false if the task may fork no lower. */
+bool fork_point_below(const Task *task, ForkPoint *point);
+
+/* Whether the point's frame has no child, and no child has returned through it. `*child` starts as
+ * the task's youngest, and follows the point down. */
+static inline bool fork_point_is_free(const Task *task, const ForkPoint *point,
+                                      const spmt_stack **child)
+{
+    const size_t height = (size_t)(point->end - task->context->frames.base);
+    while (*child && spmt_stack_floor(*child) >= height)
+        *child = spmt_stack_elder(*child);
+    return !*child || spmt_stack_fork_point(*child) < height;
+}
+
+/* As fork_point_below(), but true only if the task is making the child's call again, from a frame
+ * in the same place: the next turn of a loop. */
+bool child_loop_point(const spmt_child *child, const Task *task, ForkPoint *point);
+
+#endif

@@ -1,0 +1,65 @@
+/* A runtime: workers, and what they share with the parents. */
+#ifndef LIBSPMT_STATE_RUNTIME_H
+#define LIBSPMT_STATE_RUNTIME_H
+
+#include <pthread.h>
+#include <spmt/recycler.h>
+
+#include "libspmt/state/parent.h"
+#include "libspmt/state/policy.h"
+#include "libspmt/state/queue.h"
+#include "libspmt/state/news.h"
+#include "libspmt/state/site.h"
+
+struct spmt_runtime {
+    spmt_config config; /* With the defaults filled in. */
+    const Policy *policy;
+    Sites *sites;
+    struct Observer *observer; /* NULL unless more than the totals are kept. */
+    spmt_recycler *children;
+    const spmt_stack_hooks *child_hooks; /* For their stacks. */
+    volatile AO_t note;
+    spmt_runtime *next; /* In the process's list. */
+
+    Queue queue;
+    Workers workers;
+
+    pthread_mutex_t parents_lock;
+    spmt_parent *parents;
+    Counters of_detached; /* Under that lock. */
+    uint64_t attachments; /* So far; under that lock. */
+    volatile AO_t running_parents;
+
+    pthread_mutex_t roots_lock;
+    spmt_child *made;             /* Every child's tree, in use or not; under that lock. */
+    volatile AO_t resident_bytes; /* In their buffers. */
+    volatile AO_t reserved_bytes; /* Of address space, for their buffers and stacks. */
+    size_t most_reserved_bytes;
+};
+
+static inline bool runtime_uses(const spmt_runtime *runtime, unsigned technique)
+{
+    return !(runtime->config.without & technique);
+}
+
+static inline bool runtime_has_free_core(const spmt_runtime *runtime)
+{
+    return AO_load_acquire(&runtime->running_parents) + AO_load(&runtime->workers.busy) <
+           runtime->config.cores;
+}
+
+/* Whether a child queued now would get a worker, and a core, at once. */
+static inline bool workers_are_hungry(const spmt_runtime *runtime)
+{
+    return AO_load(&runtime->workers.idle) && queue_is_empty(&runtime->queue) &&
+           runtime_has_free_core(runtime);
+}
+
+/* Whether it would be the next to get them. */
+static inline bool workers_can_take_one(const spmt_runtime *runtime)
+{
+    return runtime->workers.count && queue_is_empty(&runtime->queue) &&
+           AO_load(&runtime->running_parents) < runtime->config.cores;
+}
+
+#endif

@@ -1,0 +1,170 @@
+/* Hops give a loop of short calls children that are long. */
+#include "libspmt/techniques/hops.h"
+
+#include <spmt/child.h>
+#include <spmt/deferred.h>
+#include <string.h>
+
+#include "libspmt/state/runtime.h"
+#include "libspmt/simulation/clock.h"
+#include "libspmt/state/point.h"
+#include "libspmt/techniques/deferrals.h"
+
+/* How long a parent gives a scout to read the loop's cursor, before it moves that on. */
+#define HEAD_START (8 * MICROSECOND)
+
+static size_t frame_height(const spmt_child *child)
+{
+    return spmt_stack_fork_point(child->task.stack) - child->hops.words * sizeof(uint64_t);
+}
+
+static char *own_frame(const spmt_child *child)
+{
+    return child->context.frames.base + frame_height(child);
+}
+
+void hops_plan(spmt_child *child, unsigned count)
+{
+    Hops *const hops = &child->hops;
+    const size_t bytes = (size_t)(child->context.frames.top - (char *)child->frame);
+    if (!count || bytes > sizeof hops->expected || ((uintptr_t)child->frame | bytes) % 8 ||
+        child->task.runtime->config.host.settle || !runtime_uses(child->task.runtime, SPMT_HOPS))
+        return;
+    hops->is_due = false;
+    hops->calls_made = hops->returns_seen = 0;
+    hops->planned = hops->to_make = count;
+    hops->words = bytes / sizeof(uint64_t);
+    hops->later_attention = AO_load(&child->context.attention);
+    AO_store(&hops->has_begun, false);
+    AO_store(&hops->is_scouting, true);
+    AO_store(&child->context.attention, SPMT_ATTEND_ON_ENTRY);
+    AO_compiler_barrier(); /* A collector may look at any moment. */
+    child->has_hops = true;
+}
+
+static bool is_loops_call(const Task *task, const spmt_child *child, void *frame)
+{
+    return child_loop_point(child, task, &(ForkPoint){.frame = frame});
+}
+
+spmt_stop hops_poll(spmt_child *child, void *frame, bool is_on_entry, bool is_periodic)
+{
+    if (spmt_stack_floor(child->task.stack) != frame_height(child))
+        return SPMT_STOP_HOP;
+    if (is_on_entry && is_loops_call(&child->task, child, frame)) {
+        child->hops.is_due = true;
+        return SPMT_STOP_HOP;
+    }
+    return is_periodic ? SPMT_STOP_HOP : SPMT_GO_ON;
+}
+
+static void mark_unknown(Hops *hops, size_t word)
+{
+    hops->unknown[word / 64] |= UINT64_C(1) << word % 64;
+}
+
+static void finish_scouting(spmt_child *child)
+{
+    Hops *const hops = &child->hops;
+    memcpy(hops->expected, own_frame(child), hops->words * sizeof(uint64_t));
+    memset(hops->unknown, 0, sizeof hops->unknown);
+    for (size_t i = 0; i < child->deferrals.slot_count; i++)
+        mark_unknown(hops, (child->deferrals.slots[i].height - frame_height(child)) / 8);
+    buffer_disown(child->buffer);
+    AO_store_release(&hops->is_scouting, false);
+    AO_store(&child->context.attention, hops->later_attention);
+    child->next_check = child->started_at = clock_now();
+}
+
+bool hops_go_on(spmt_child *child)
+{
+    if (!child->has_hops || !child->hops.is_due)
+        return false;
+    child->hops.is_due = false;
+    spmt_child_pop(child, child->frame, own_frame(child));
+    child->frame = own_frame(child);
+    deferrals_restart(child);
+    child_zone_settle(&child->heap, false); /* The parent will allocate and free all that itself. */
+
+    if (!AO_load(&child->hops.has_begun))
+        AO_store(&child->hops.has_begun, true);
+    if (--child->hops.to_make == 0)
+        finish_scouting(child);
+    return true;
+}
+
+bool spmt_defer_slot(spmt_child *child, void *slot)
+{
+    if (!runtime_uses(child->task.runtime, SPMT_DEFERRAL) || !deferrals_await(child, slot))
+        return false;
+    if (child->has_hops && !AO_load(&child->hops.is_scouting))
+        mark_unknown(&child->hops, (size_t)((char *)slot - own_frame(child)) / sizeof(uint64_t));
+    return true;
+}
+
+/* A slot that held a scout's own object never matches the parent's, but is seldom needed. */
+void spmt_defer_doubtful_slots(spmt_child *child, void *first_slot)
+{
+    Hops *const hops = &child->hops;
+    if (!child->has_hops || AO_load(&hops->is_scouting))
+        return;
+    for (uint64_t words = AO_load(&child->site->doubtful_words); words; words &= words - 1) {
+        const size_t word = (size_t)__builtin_ctzll(words);
+        char *const slot = own_frame(child) + word * sizeof(uint64_t);
+        if (word < hops->words && slot >= (char *)first_slot && deferrals_await(child, slot))
+            mark_unknown(hops, word);
+    }
+}
+
+bool hops_have_failed(const spmt_child *child)
+{
+    return child->has_hops && AO_load_acquire(&child->state) == CHILD_STOPPED &&
+           AO_load(&child->hops.is_scouting);
+}
+
+static void give_head_start(const spmt_child *child)
+{
+    const int64_t until = clock_now() + HEAD_START;
+    while (!AO_load(&child->hops.has_begun) && AO_load(&child->state) != CHILD_STOPPED &&
+           clock_now() < until)
+        spin_pause();
+}
+
+bool hops_pass(spmt_child *child, void *frame)
+{
+    Hops *const hops = &child->hops;
+    if (hops->returns_seen++ == 0)
+        give_head_start(child);
+    if (hops_have_failed(child))
+        return false;
+    return !is_loops_call(&child->task.parent->task, child, frame) ||
+           hops->calls_made++ < hops->planned;
+}
+
+bool hops_have_landed(spmt_child *child)
+{
+    const Hops *const hops = &child->hops;
+    const char *const frame = child->task.parent->task.context->frames.base + frame_height(child);
+    bool is_same = true;
+    uint64_t doubtful = 0;
+    for (size_t word = 0; word < hops->words; word++) {
+        if (!(hops->unknown[word / 64] >> word % 64 & 1) &&
+            spmt_peek(frame + word * sizeof(uint64_t), sizeof(uint64_t)) != hops->expected[word]) {
+            is_same = false;
+            doubtful |= word < 64 ? UINT64_C(1) << word : 0;
+        }
+    }
+    volatile AO_t *const known = &child->site->doubtful_words;
+    if (child->stop == SPMT_STOP_UNKNOWN_VALUE)
+        AO_store(known, 0); /* One of them may have been needed after all. */
+    else if (doubtful)
+        AO_store(known, AO_load(known) | doubtful);
+    return is_same;
+}
+
+void hops_visit(const Hops *hops, const spmt_root_visitor *visitor)
+{
+    uint64_t *const frame = (uint64_t *)(uintptr_t)hops->expected;
+    if (!AO_load_acquire(&hops->is_scouting))
+        visitor->frames(frame, frame + hops->words, visitor->context);
+}
