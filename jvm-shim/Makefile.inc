@@ -14,11 +14,12 @@ libspmt_jvm_la_SOURCES = \
     jvm-shim/check/watch.c \
     jvm-shim/check/watch.h \
     jvm-shim/deferred.c \
+    jvm-shim/deferred.h \
     jvm-shim/descriptor.c \
     jvm-shim/heap.c \
     jvm-shim/jvm.c \
-    jvm-shim/jvm.h \
-    jvm-shim/rules.c
+    jvm-shim/rules.c \
+    jvm-shim/state.h
 libspmt_jvm_la_CFLAGS = $(SOURCE_CFLAGS) -ffp-contract=off
 libspmt_jvm_la_LDFLAGS = $(SONAME_FLAGS)
 libspmt_jvm_la_LIBADD = libspmt.la $(ATOMIC_OPS_LIBS) -lm

@@ -1,7 +1,9 @@
 /* Java's operations on deferred values: recorded in the child, and replayed at the join. */
+#include "jvm-shim/deferred.h"
+
 #include <spmt/jvm_deferred.h>
 
-#include "jvm-shim/jvm.h"
+#include "jvm-shim/state.h"
 
 #define FIRST(type) const spmt_jvm_##type x = spmt_jvm_as_##type(first)
 #define SECOND(type) const spmt_jvm_##type y = spmt_jvm_as_##type(second)

@@ -1,5 +1,5 @@
 /* A child's allocations, and its copies within the heap. */
-#include "jvm-shim/jvm.h"
+#include "jvm-shim/state.h"
 
 /* A child gets its identity, and its whole allowance, when it first allocates. An identity is never
  * used twice, since objects outlive their child: when all are gone, children allocate no more. */

@@ -1,5 +1,6 @@
 /* Stands between a JVM and the runtime, as the runtime's host. */
-#include "jvm-shim/jvm.h"
+#include "jvm-shim/deferred.h"
+#include "jvm-shim/state.h"
 
 #include <stdlib.h>
 

@@ -48,6 +48,7 @@ libspmt_la_SOURCES = \
     libspmt/policy/ledger.c \
     libspmt/policy/ledger.h \
     libspmt/policy/plugged.c \
+    libspmt/policy/policies.h \
     libspmt/policy/policy.c \
     libspmt/policy/policy.h \
     libspmt/policy/relay.c \

@@ -3,19 +3,12 @@
 
 #include <errno.h>
 #include <sched.h>
+#include <spmt/sync.h>
 #include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
 
 enum { SPINS = 256, YIELDS = 16 };
-
-#if defined(__x86_64__) || defined(__i386__)
-#define relax_cpu() __builtin_ia32_pause()
-#elif defined(__aarch64__)
-#define relax_cpu() __asm__ volatile("yield")
-#else
-#define relax_cpu() AO_compiler_barrier()
-#endif
 
 /* Lets a holder of lower priority run, which a yield does not. A raw system call, since
  * nanosleep() would let the thread be cancelled inside an allocator. */
@@ -30,7 +23,7 @@ void spmt_lock_wait(const struct lock *lock, enum lock_patience patience)
 {
     for (unsigned tries = 0; lock_is_held(lock); tries++) {
         if (tries < SPINS || patience == LOCK_SPIN_ONLY)
-            relax_cpu();
+            spmt_spin_hint();
         else if (tries < SPINS + YIELDS)
             sched_yield();
         else

@@ -1,14 +1,15 @@
 /* The default policy. Nothing is forked until a worker is idle and asks. Then the oldest frame that
  * promises a gain gets a child, so short calls cost nothing and recursion splits near its root.
  *
- * A loop of calls would give children as short as one call, so there they hop: see techniques/hops.h.
- * With several workers and longer calls they relay: see relay.h. */
-#include "libspmt/state/child.h"
-#include "libspmt/policy/ledger.h"
-#include "libspmt/policy/relay.h"
-#include "libspmt/state/runtime.h"
-#include "libspmt/simulation/clock.h"
+ * A loop of calls would give children as short as one call, so there they hop: see
+ * techniques/hops.h. With several workers and longer calls they relay: see relay.h. */
 #include "libspmt/life/fork.h"
+#include "libspmt/policy/ledger.h"
+#include "libspmt/policy/policies.h"
+#include "libspmt/policy/relay.h"
+#include "libspmt/simulation/clock.h"
+#include "libspmt/state/child.h"
+#include "libspmt/state/runtime.h"
 #include "libspmt/techniques/hops.h"
 #include "libspmt/techniques/quiet.h"
 

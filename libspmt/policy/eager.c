@@ -1,9 +1,10 @@
 /* The paper's policy: parents and children alike fork at every call. A site whose children are
  * aborted is passed over for ever more calls. */
+#include "libspmt/life/fork.h"
+#include "libspmt/policy/policies.h"
+#include "libspmt/simulation/clock.h"
 #include "libspmt/state/child.h"
 #include "libspmt/state/runtime.h"
-#include "libspmt/simulation/clock.h"
-#include "libspmt/life/fork.h"
 
 /* Aborts in a row: those before any back-off, and those at which it stops doubling. */
 enum { FREE_STRIKES = 4, MOST_STRIKES = FREE_STRIKES + 12 };

@@ -1,11 +1,11 @@
 /* Makes offers to a user's fork policy, and forks the one that it likes best. */
 #include <spmt/plugins.h>
 
+#include "libspmt/life/fork.h"
+#include "libspmt/policy/policies.h"
+#include "libspmt/simulation/clock.h"
 #include "libspmt/state/child.h"
 #include "libspmt/state/runtime.h"
-#include "libspmt/simulation/clock.h"
-#include "libspmt/life/fork.h"
-#include "libspmt/policy/policy.h"
 
 enum { MOST_FRAMES_OFFERED = 2048 };
 

@@ -1,6 +1,7 @@
 /* Picks a runtime's policy, and hands it each parent's polls. */
 #include "libspmt/policy/policy.h"
 
+#include "libspmt/policy/policies.h"
 #include "libspmt/state/runtime.h"
 
 const Policy *policy_for(const spmt_config *config)

@@ -1,9 +1,10 @@
 /* A policy for finding faults: it forks, waits, stops, mispredicts and aborts at random. The seed
  * fixes the parent's dice, but not how far each child gets. */
+#include "libspmt/life/fork.h"
+#include "libspmt/policy/policies.h"
+#include "libspmt/simulation/clock.h"
 #include "libspmt/state/child.h"
 #include "libspmt/state/runtime.h"
-#include "libspmt/simulation/clock.h"
-#include "libspmt/life/fork.h"
 #include "libspmt/techniques/hops.h"
 #include "libspmt/techniques/quiet.h"
 

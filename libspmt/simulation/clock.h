@@ -3,10 +3,11 @@
 #define LIBSPMT_SIMULATION_CLOCK_H
 
 #include <sched.h>
+#include <spmt/sync.h>
 #include <time.h>
 
-#include "libspmt/simulation/simulation.h"
 #include "libspmt/platform/time.h"
+#include "libspmt/simulation/simulation.h"
 
 static inline int64_t clock_now(void)
 {
@@ -17,21 +18,13 @@ static inline int64_t clock_now(void)
     return now.tv_sec * SECOND + now.tv_nsec;
 }
 
-#if defined(__x86_64__)
-#define relax_core() __builtin_ia32_pause()
-#elif defined(__aarch64__)
-#define relax_core() __asm__ volatile("yield")
-#else
-#define relax_core() ((void)0)
-#endif
-
 /* One turn of a spin loop. */
 static inline void spin_pause(void)
 {
     if (is_simulated())
         spmt_spend(100);
     else
-        relax_core();
+        spmt_spin_hint();
 }
 
 /* One turn of waiting for a thread that should be running. Soon it gives way, in case that thread

@@ -1,6 +1,5 @@
 # Reads every source file of the product, named from the top folder. Prints each #include that
-# breaks a rule of docs/architecture.md. Writes the graphs of files and of folders for tsort, to the
-# files that `file_graph` and `folder_graph` name.
+# breaks a rule of docs/architecture.md. Writes the two files of each #include to `graph`.
 
 BEGIN {
     # Each part, and the parts whose public headers it may include.
@@ -14,14 +13,9 @@ BEGIN {
     uses["alloc/heapprof"] = ""
     uses["docs/examples"] = "alloc stackmodel libspmt jvm-shim libspmt/native"
 
-    # Folders that need each other, and so count as one.
-    unit["libspmt"] = "^libspmt/(observation|policy|prediction)$"
-    unit["jvm-shim/vm"] = "^jvm-shim/vm/"
-
     for (i = 1; i < ARGC; i++)
         exists[ARGV[i]] = 1
-    printf "" >file_graph
-    printf "" >folder_graph
+    printf "" >graph
 }
 
 function folder_of(path) {
@@ -32,13 +26,6 @@ function part_of(path) {
     while (path != "" && !(path in uses))
         path = folder_of(path)
     return path
-}
-
-function unit_of(path, name) {
-    for (name in unit)
-        if (folder_of(path) ~ unit[name])
-            return name
-    return folder_of(path)
 }
 
 function is_public(path) {
@@ -75,8 +62,7 @@ function judge(header, from, to) {
         complain(from " may not depend on " to)
     else if ((from != to || is_public(FILENAME)) && !is_public(header))
         complain(header " is private")
-    print FILENAME, header >file_graph
-    print unit_of(FILENAME), unit_of(header) >folder_graph
+    print FILENAME, header >graph
 }
 
 /^[ \t]*#[ \t]*include[ \t]*["<]/ {

@@ -21,6 +21,16 @@ typedef enum spmt_sync {
 /* Whether this CPU runs hardware transactions (Intel RTM). Safe from any thread. */
 SPMT_API bool spmt_htm_available(void);
 
+/* Tells the processor that this is one turn of a spin loop. */
+static inline void spmt_spin_hint(void)
+{
+#if defined(__x86_64__) || defined(__i386__)
+    __builtin_ia32_pause();
+#elif defined(__aarch64__)
+    __asm__ volatile("yield");
+#endif
+}
+
 SPMT_END_DECLS
 
 #endif

@@ -4,9 +4,9 @@
 #include <setjmp.h>
 #include <stdlib.h>
 
-#include "classes/class_file.h"
-#include "classes/descriptor.h"
-#include "classes/symbol.h"
+#include "base/descriptor.h"
+#include "base/symbol.h"
+#include "model/class_file.h"
 #include "threads/exception.h"
 
 enum { OLDEST_VERSION = 45, NEWEST_VERSION = 61, MAX_DIMENSIONS = 255, ACC_MODULE = 0x8000 };

@@ -2,7 +2,7 @@
 #ifndef VM_CLASSES_FORMAT_H
 #define VM_CLASSES_FORMAT_H
 
-#include "value.h"
+#include "base/value.h"
 
 /* False, with a ClassFormatError or its kin in `thread`, unless the class file is well formed.
  * `name` is for the message, and may be NULL. */

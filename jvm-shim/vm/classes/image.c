@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "exit.h"
+#include "base/failure.h"
 
 typedef struct Header {
     uint32_t magic, version, flags, resource_count, table_length, locations_size, strings_size;

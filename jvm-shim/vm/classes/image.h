@@ -2,7 +2,7 @@
 #ifndef VM_CLASSES_IMAGE_H
 #define VM_CLASSES_IMAGE_H
 
-#include "value.h"
+#include "base/value.h"
 
 /* Maps the image, or gives up with the cause. */
 void image_open(const char *path);

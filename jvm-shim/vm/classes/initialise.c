@@ -1,17 +1,15 @@
 /* Class initialisation, as in the specification's 5.5. */
+#include "classes/initialise.h"
+
 #include <pthread.h>
 
-#include "classes/class_file.h"
-#include "classes/loader.h"
-#include "classes/member.h"
+#include "base/permanent.h"
+#include "base/symbol.h"
 #include "classes/resolve.h"
-#include "classes/symbol.h"
-#include "heap/box.h"
-#include "heap/permanent.h"
-#include "heap/string.h"
-#include "interpreter/interpreter.h"
+#include "model/class_file.h"
+#include "model/member.h"
+#include "model/text.h"
 #include "threads/call.h"
-#include "threads/exception.h"
 #include "threads/thread.h"
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -48,7 +46,7 @@ static bool set_constant_fields(Thread *thread, Class *class)
         Slot value;
         if (!index || !(field->access & ACC_STATIC))
             continue;
-        if (!resolve_constant(thread, class, read_u2(index), &value))
+        if (!resolve_literal(thread, class, read_u2(index), &value))
             return false;
         value_store(*field->descriptor, field_address(field, NULL), value);
     }
@@ -106,7 +104,7 @@ static void run_initialiser(Thread *thread, Class *class)
         return;
     Method *const initialiser = method_declared(class, SYMBOL("<clinit>"), SYMBOL("()V"));
     if (initialiser)
-        interpreter_call(thread, initialiser, &NO_VALUE);
+        call_method(thread, initialiser, &NO_VALUE);
 }
 
 bool class_initialise(Thread *thread, Class *class)

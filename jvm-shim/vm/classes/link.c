@@ -2,10 +2,11 @@
  * declare: a call that resolves to an interface's method always goes through the itable. */
 #include "classes/link.h"
 
-#include "classes/descriptor.h"
-#include "classes/member.h"
-#include "classes/symbol.h"
-#include "heap/permanent.h"
+#include "base/descriptor.h"
+#include "base/permanent.h"
+#include "base/symbol.h"
+#include "model/class_file.h"
+#include "model/member.h"
 #include "threads/exception.h"
 
 static bool declares_peer(const Class *class)

@@ -2,120 +2,24 @@
  * boot loader's classes each build it, and the first to bind its name wins. */
 #include "classes/loader.h"
 
-#include <pthread.h>
-
+#include "base/failure.h"
+#include "base/permanent.h"
+#include "base/symbol.h"
 #include "classes/access.h"
-#include "classes/class_file.h"
-#include "classes/descriptor.h"
+#include "classes/arrays.h"
+#include "classes/binding.h"
 #include "classes/format.h"
 #include "classes/image.h"
 #include "classes/link.h"
-#include "classes/member.h"
-#include "classes/module.h"
-#include "classes/resolve.h"
-#include "classes/symbol.h"
-#include "exit.h"
-#include "heap/heap.h"
-#include "heap/permanent.h"
+#include "classes/registry.h"
 #include "heap/string.h"
-#include "jdk/natives.h"
+#include "model/class_file.h"
+#include "model/core.h"
+#include "model/member.h"
+#include "model/module.h"
 #include "threads/call.h"
 #include "threads/exception.h"
 #include "threads/monitor.h"
-#include "threads/thread.h"
-
-enum { MAX_DIMENSIONS = 255 };
-
-struct Core core;
-static Class *primitive_classes[PRIMITIVE_COUNT], *primitive_arrays[PRIMITIVE_COUNT];
-
-/* Guards the list of classes, and the module in each mirror. */
-static pthread_mutex_t list_lock = PTHREAD_MUTEX_INITIALIZER;
-static Class *newest;
-static bool has_modules;
-
-static bool create_mirror(Thread *thread, Class *class)
-{
-    Object *const mirror = permanent_keep(new_object(thread, core.class));
-    if (!mirror)
-        return false;
-    OBJECT_PEER(mirror) = class;
-    FIELD(Object *, mirror, "classLoader") = class->loader;
-    if (class->component)
-        FIELD(Object *, mirror, "componentType") = class->component->mirror;
-    class->mirror = mirror;
-    return true;
-}
-
-static bool register_class(Thread *thread, Class *class)
-{
-    if (core.class && !create_mirror(thread, class))
-        return false;
-    pthread_mutex_lock(&list_lock);
-    if (has_modules)
-        FIELD(Object *, class->mirror, "module") = class_module(class);
-    class->next = newest;
-    newest = class;
-    pthread_mutex_unlock(&list_lock);
-    return true;
-}
-
-void loader_assign_modules(void)
-{
-    pthread_mutex_lock(&list_lock);
-    has_modules = true;
-    for (const Class *class = newest; class; class = class->next)
-        FIELD(Object *, class->mirror, "module") = class_module(class);
-    pthread_mutex_unlock(&list_lock);
-}
-
-Class *loader_newest_class(void)
-{
-    pthread_mutex_lock(&list_lock);
-    Class *const class = newest;
-    pthread_mutex_unlock(&list_lock);
-    return class;
-}
-
-/* Arrays and primitives. */
-
-Class *resolve_array_of(Thread *thread, Class *component)
-{
-    Class *class = (Class *)AO_load_acquire(&component->array);
-    if (class)
-        return class;
-    if (strspn(component->name, "[") >= MAX_DIMENSIONS) {
-        if (thread)
-            throw_new(thread, "java/lang/IllegalArgumentException", NULL);
-        return NULL;
-    }
-    class = permanent_allocate(sizeof *class);
-    *class = (Class){.name = symbol_print("[%s", class_descriptor(component)),
-                     .component = component,
-                     .element_size = type_size(component->primitive ? component->primitive : 'L'),
-                     .access = (component->access & ACC_PUBLIC) | ACC_ABSTRACT | ACC_FINAL,
-                     .super = core.object,
-                     .loader = component->loader,
-                     .package = component->package,
-                     .interface_count = 2,
-                     .interfaces = permanent_copy((Class *[]){core.cloneable, core.serializable},
-                                                  2 * sizeof(Class *)),
-                     .state = CLASS_INITIALISED};
-    if (!class_link(thread, class) || !register_class(thread, class))
-        return NULL;
-    AO_compare_and_swap_release(&component->array, 0, (AO_t) class);
-    return (Class *)AO_load_acquire(&component->array);
-}
-
-Class *resolve_primitive_array(uint8_t type)
-{
-    return primitive_arrays[type - 4];
-}
-
-Class *primitive_class(char letter)
-{
-    return primitive_classes[primitive_of(letter) - primitives];
-}
 
 static Class *create_primitive(Thread *thread, const Primitive *primitive)
 {
@@ -344,24 +248,18 @@ Class *loader_load_type(Thread *thread, Object *loader, const char *type)
     return primitive_class(*type);
 }
 
-Class *boot_class(Thread *thread, const char *name)
-{
-    Class *const class = loader_load(thread, NULL, symbol(name));
-    return class && class_initialise(thread, class) ? class : NULL;
-}
-
 void loader_start(Thread *thread)
 {
     core.object = loader_load(thread, NULL, symbol("java/lang/Object"));
     core.cloneable = loader_load(thread, NULL, symbol("java/lang/Cloneable"));
     core.serializable = loader_load(thread, NULL, symbol("java/io/Serializable"));
     core.class = loader_load(thread, NULL, symbol("java/lang/Class"));
-    for (Class *class = newest; class; class = class->next)
+    for (Class *class = loader_newest_class(); class; class = class->next)
         create_mirror(thread, class);
     for (size_t i = 0; i < PRIMITIVE_COUNT; i++) {
-        primitive_classes[i] = create_primitive(thread, &primitives[i]);
+        core.primitives[i] = create_primitive(thread, &primitives[i]);
         if (primitives[i].letter != 'V')
-            primitive_arrays[i] = resolve_array_of(thread, primitive_classes[i]);
+            resolve_array_of(thread, core.primitives[i]);
     }
     core.string = loader_load(thread, NULL, symbol("java/lang/String"));
 }

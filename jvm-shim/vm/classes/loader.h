@@ -3,26 +3,13 @@
 #ifndef VM_CLASSES_LOADER_H
 #define VM_CLASSES_LOADER_H
 
-#include "classes/class.h"
-
-/* The classes that the VM cannot do without. */
-extern struct Core {
-    Class *object, *class, *string, *cloneable, *serializable;
-} core;
+#include "model/class.h"
 
 /* Loads the core classes, and makes the primitive ones. */
 void loader_start(Thread *thread);
 
-/* Call when java.base is defined: it tells the classes defined so far of their module. */
-void loader_assign_modules(void);
-
-/* The class defined last; `next` leads to the others. */
-Class *loader_newest_class(void);
-
 /* Whether it is the boot loader or the platform loader. */
 bool loader_is_the_jdks(const Object *loader);
-
-Class *primitive_class(char letter);
 
 /* A class or an array class. Given a NULL thread it is quiet, as classes/resolve.h says. */
 Class *loader_load(Thread *thread, Object *loader, const char *name);
@@ -33,9 +20,6 @@ Class *loader_search(Thread *thread, Object *loader, const char *name);
 
 /* The class of the type that starts here in a descriptor. */
 Class *loader_load_type(Thread *thread, Object *loader, const char *type);
-
-/* One of the JDK's classes, initialised. `name` need not be a symbol. */
-Class *boot_class(Thread *thread, const char *name);
 
 typedef struct Definition {
     const uint8_t *bytes;

@@ -1,17 +1,16 @@
-/* Converts between C text and java.lang.String, whose bytes are Latin-1 whenever they can be. */
+/* Makes a java.lang.String, whose bytes are Latin-1 whenever they can be. */
 #include "heap/string.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#include "classes/loader.h"
-#include "classes/member.h"
-#include "classes/symbol.h"
+#include "base/permanent.h"
+#include "base/symbol.h"
 #include "heap/heap.h"
-#include "heap/intern.h"
-#include "heap/permanent.h"
-
-enum { LATIN1, UTF16 };
+#include "memory/intern.h"
+#include "model/core.h"
+#include "model/member.h"
+#include "model/text.h"
 
 static Object *wrap(Thread *thread, Object *bytes, int8_t coder)
 {
@@ -28,7 +27,7 @@ Object *string_from_chars(Thread *thread, const uint16_t *chars, int32_t length)
     for (int32_t i = 0; i < length; i++)
         if (chars[i] > UINT8_MAX)
             return wrap(thread, new_bytes(thread, chars, length * sizeof *chars), UTF16);
-    Object *const bytes = new_array_of(thread, primitive_class('B'), length);
+    Object *const bytes = new_array(thread, primitive_array_class('B'), length);
     for (int32_t i = 0; bytes && i < length; i++)
         ARRAY_ELEMENTS(uint8_t, bytes)[i] = chars[i];
     return wrap(thread, bytes, LATIN1);
@@ -72,68 +71,4 @@ Object *string_intern(Thread *thread, const char *name)
     if (string || !(string = string_new(thread, name)))
         return string;
     return symbol_bind(name, MEANS_STRING, NULL, permanent_keep(intern_string(string)));
-}
-
-static const Object *bytes_of(const Object *string)
-{
-    return FIELD(Object *, string, "value");
-}
-
-static int coder_of(const Object *string)
-{
-    return FIELD(int8_t, string, "coder");
-}
-
-int32_t string_length(const Object *string)
-{
-    return array_length(bytes_of(string)) >> coder_of(string);
-}
-
-uint16_t string_char(const Object *string, int32_t index)
-{
-    return coder_of(string) == LATIN1 ? ARRAY_ELEMENTS(uint8_t, bytes_of(string))[index]
-                                      : ARRAY_ELEMENTS(uint16_t, bytes_of(string))[index];
-}
-
-void string_append_range(Buffer *buffer, const Object *string, int32_t start, int32_t length)
-{
-    buffer_append(buffer, "", 0);
-    for (int32_t i = start; i < start + length; i++) {
-        const unsigned code = string_char(string, i);
-        if (code > 0 && code < 0x80) {
-            buffer_append_byte(buffer, code);
-            continue;
-        }
-        if (code >= 0x800)
-            buffer_append_byte(buffer, 0xE0 | code >> 12);
-        buffer_append_byte(buffer, code >= 0x800 ? 0x80 | (code >> 6 & 0x3F) : 0xC0 | code >> 6);
-        buffer_append_byte(buffer, 0x80 | (code & 0x3F));
-    }
-}
-
-void string_append(Buffer *buffer, const Object *string)
-{
-    string_append_range(buffer, string, 0, string_length(string));
-}
-
-static bool is_ascii(const Object *string)
-{
-    const Object *const bytes = bytes_of(string);
-    for (int32_t i = 0; i < array_length(bytes); i++)
-        if (ARRAY_ELEMENTS(int8_t, bytes)[i] <= 0)
-            return false;
-    return coder_of(string) == LATIN1;
-}
-
-const char *string_symbol(const Object *string)
-{
-    if (!string)
-        return NULL;
-    if (is_ascii(string))
-        return symbol_from(ARRAY_ELEMENTS(char, bytes_of(string)), string_length(string));
-    Buffer text = {0};
-    string_append(&text, string);
-    const char *const name = symbol_from(text.bytes, text.length);
-    buffer_free(&text);
-    return name;
 }

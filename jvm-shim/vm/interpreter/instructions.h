@@ -4,10 +4,10 @@
  * run() holds the fast paths alone. For anything else it leaves its state in the machine and says
  * why, so each interpreter deals with the slow paths in its own way. The file that includes this
  * defines `Runner` and the functions declared below. */
-#include "interpreter/code.h"
 #include "interpreter/exit.h"
-#include "interpreter/loop.h"
-#include "interpreter/machine.h"
+#include "model/code.h"
+#include "model/loop.h"
+#include "threads/machine.h"
 
 #define HOOK static inline __attribute__((always_inline))
 

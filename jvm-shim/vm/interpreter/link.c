@@ -1,11 +1,14 @@
 /* Links instructions and methods when they first run. */
 #include "interpreter/link.h"
 
-#include "classes/resolve.h"
-#include "interpreter/bytecode.h"
-#include "interpreter/interpreter.h"
-#include "interpreter/loop.h"
-#include "threads/exception.h"
+#include "classes/arrays.h"
+#include "classes/initialise.h"
+#include "classes/resolve_member.h"
+#include "interpreter/translate.h"
+#include "invoke/call_site.h"
+#include "model/bytecode.h"
+#include "model/class_file.h"
+#include "threads/stack.h"
 
 /* The instruction being linked. Threads that race all write the same operands. */
 typedef struct Link {
@@ -27,12 +30,6 @@ static bool link_constant(Link *link)
     link->instruction->constant = value.bits;
     link->op = OP_CONSTANT;
     return true;
-}
-
-unsigned kinds_deal(unsigned count)
-{
-    static volatile AO_t dealt;
-    return kind_after(1, AO_fetch_and_add(&dealt, count));
 }
 
 static uint16_t traits_of(const Field *field)
@@ -191,13 +188,4 @@ bool link_frame(Thread *thread, spmt_frames *frames, Frame *frame)
     frames->top = (char *)frame + code->frame_bytes;
     frame->pc = code->instructions;
     return true;
-}
-
-AO_t interpreter_first_code(void)
-{
-    static const Code first = {
-        .frame_bytes = sizeof(Frame) + MOST_ARGUMENTS * sizeof(Slot),
-        .instructions = {{.op = OP_ENTER}},
-    };
-    return (AO_t)&first;
 }

@@ -5,7 +5,7 @@
 
 #include <spmt/frames.h>
 
-#include "interpreter/code.h"
+#include "model/code.h"
 
 /* Gives what the frame's OP_LINK stands for. The instruction itself changes only once its class is
  * initialised, since other threads must wait for that. */

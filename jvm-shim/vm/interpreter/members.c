@@ -2,10 +2,11 @@
  * operands; what they name is linked when they first run. */
 #include <string.h>
 
-#include "classes/resolve.h"
-#include "heap/permanent.h"
-#include "interpreter/bytecode.h"
+#include "base/permanent.h"
 #include "interpreter/translator.h"
+#include "invoke/bootstrap.h"
+#include "model/bytecode.h"
+#include "model/class_file.h"
 
 size_t parse_descriptor(Translator *t, const char *text, bool has_receiver,
                         uint8_t words[MOST_ARGUMENTS], unsigned *result)

@@ -1,8 +1,8 @@
 /* Finds a method's nested loops, and the slots that each reads and writes. */
-#include "heap/permanent.h"
-#include "interpreter/bytecode.h"
-#include "interpreter/loop.h"
+#include "base/permanent.h"
 #include "interpreter/translator.h"
+#include "model/bytecode.h"
+#include "model/loop.h"
 
 static uint32_t frame_slots(const Translator *t)
 {

@@ -1,15 +1,7 @@
 /* Gives each bytecode its instructions. */
-#include "classes/resolve.h"
-#include "interpreter/bytecode.h"
 #include "interpreter/translator.h"
-
-/* The words that each pure operation takes and gives. */
-enum { WORDS_I = 1, WORDS_F = 1, WORDS_J = 2, WORDS_D = 2 };
-#define SHAPE(name, left, right, result, meaning) \
-    [OP_##name] = {WORDS_##left, WORDS_##right, WORDS_##result},
-static const struct {
-    uint8_t left, right, result;
-} shapes[] = {SPMT_JVM_UNARY(SHAPE) SPMT_JVM_BINARY(SHAPE) SPMT_JVM_DIVISIONS(SHAPE)};
+#include "model/bytecode.h"
+#include "model/core.h"
 
 /* Families of opcodes go by type in the order int, long, float, double, reference. */
 static unsigned family_words(unsigned member)
@@ -36,33 +28,6 @@ static void increment(Translator *t, uint32_t index, int32_t amount)
     const uint16_t local = local_slot(t, index, 1);
     before_change_of(t, local);
     emit(t, OP_IADD_K, local, local, 0)->constant = (uint64_t)amount;
-}
-
-static bool commutes(Op op)
-{
-    return (op >= OP_IADD && op <= OP_DADD) || (op >= OP_IMUL && op <= OP_DMUL) ||
-           (op >= OP_IAND && op <= OP_LXOR) || (op >= OP_IMIN && op <= OP_DMAX);
-}
-
-void translate_operation(Translator *t, Op op)
-{
-    const unsigned result = shapes[op].result;
-    if (op < OP_IADD) {
-        emit_result(t, op, pop_slot(t, shapes[op].left), 0, result);
-        return;
-    }
-    const Op with_constant = (Op)(op + TO_CONSTANT_FORM);
-    const Operand right = pop(t, shapes[op].right);
-    if (right.form == OPERAND_CONSTANT) {
-        const uint16_t left = pop_slot(t, shapes[op].left);
-        emit_result(t, with_constant, left, 0, result)->constant = right.constant;
-        return;
-    }
-    const Operand left = pop(t, shapes[op].left);
-    if (left.form == OPERAND_CONSTANT && commutes(op))
-        emit_result(t, with_constant, right.slot, 0, result)->constant = left.constant;
-    else
-        emit_result(t, op, slot_of_popped(t, left), right.slot, result);
 }
 
 /* Every cycle in the code must have a poll. */
@@ -182,7 +147,7 @@ static void new_primitive_array(Translator *t, uint8_t type)
     if (type < JVM_T_BOOLEAN || type > JVM_T_LONG)
         reject(t, "Illegal primitive array type");
     emit_result(t, OP_NEW_ARRAY, pop_slot(t, 1), (uint16_t)kinds_deal(1), 1)->class =
-        resolve_primitive_array(type);
+        primitive_array_class(primitives[type - JVM_T_BOOLEAN].letter);
 }
 
 static void new_multi_array(Translator *t, uint8_t count)

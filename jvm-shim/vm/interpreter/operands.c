@@ -135,3 +135,38 @@ void settle(Translator *t)
     for (unsigned i = 0; i < t->depth; i++)
         put_in_own_slot(t, i, t->stack[i]);
 }
+
+/* The words that each pure operation takes and gives. */
+enum { WORDS_I = 1, WORDS_F = 1, WORDS_J = 2, WORDS_D = 2 };
+#define SHAPE(name, left, right, result, meaning) \
+    [OP_##name] = {WORDS_##left, WORDS_##right, WORDS_##result},
+static const struct {
+    uint8_t left, right, result;
+} shapes[] = {SPMT_JVM_UNARY(SHAPE) SPMT_JVM_BINARY(SHAPE) SPMT_JVM_DIVISIONS(SHAPE)};
+
+static bool commutes(Op op)
+{
+    return (op >= OP_IADD && op <= OP_DADD) || (op >= OP_IMUL && op <= OP_DMUL) ||
+           (op >= OP_IAND && op <= OP_LXOR) || (op >= OP_IMIN && op <= OP_DMAX);
+}
+
+void translate_operation(Translator *t, Op op)
+{
+    const unsigned result = shapes[op].result;
+    if (op < OP_IADD) {
+        emit_result(t, op, pop_slot(t, shapes[op].left), 0, result);
+        return;
+    }
+    const Op with_constant = (Op)(op + TO_CONSTANT_FORM);
+    const Operand right = pop(t, shapes[op].right);
+    if (right.form == OPERAND_CONSTANT) {
+        const uint16_t left = pop_slot(t, shapes[op].left);
+        emit_result(t, with_constant, left, 0, result)->constant = right.constant;
+        return;
+    }
+    const Operand left = pop(t, shapes[op].left);
+    if (left.form == OPERAND_CONSTANT && commutes(op))
+        emit_result(t, with_constant, right.slot, 0, result)->constant = left.constant;
+    else
+        emit_result(t, op, slot_of_popped(t, left), right.slot, result);
+}

@@ -1,91 +1,12 @@
 /* Translates a method: lays out its frame, follows its control flow, and publishes the code. */
+#include "interpreter/translate.h"
+
 #include <stdlib.h>
 #include <string.h>
 
-#include "heap/permanent.h"
-#include "interpreter/bytecode.h"
-#include "interpreter/interpreter.h"
+#include "base/permanent.h"
 #include "interpreter/translator.h"
-#include "jvm-shim/vm/exit.h"
-
-_Noreturn void reject(Translator *t, const char *cause)
-{
-    t->cause = cause;
-    longjmp(t->failure, 1);
-}
-
-static void *require_memory(void *memory)
-{
-    if (!memory)
-        vm_fail("out of native memory");
-    return memory;
-}
-
-void *claim(size_t bytes)
-{
-    return require_memory(calloc(1, bytes));
-}
-
-Instruction *emit(Translator *t, Op op, uint16_t a, uint16_t b, uint16_t c)
-{
-    if (t->length == t->capacity) {
-        t->capacity = 2 * t->capacity + t->method->bytecode_length / 2 + 8;
-        t->bcis = require_memory(realloc(t->bcis, t->capacity * sizeof *t->bcis));
-        t->instructions =
-            require_memory(realloc(t->instructions, t->capacity * sizeof *t->instructions));
-    }
-    t->bcis[t->length] = (uint16_t)t->bci;
-    t->instructions[t->length] = (Instruction){.op = (unsigned short)op, .a = a, .b = b, .c = c};
-    return &t->instructions[t->length++];
-}
-
-static Place *place_at(Translator *t, uint32_t bci)
-{
-    if (bci >= t->method->bytecode_length || !t->places[bci].starts_bytecode)
-        reject(t, "Control flow leaves the code");
-    return &t->places[bci];
-}
-
-static void reach(Translator *t, uint32_t bci, uint16_t depth)
-{
-    Place *const place = place_at(t, bci);
-    if (place->is_reached && place->depth != depth)
-        reject(t, "Inconsistent stack height");
-    place->is_target = place->is_reached = true;
-    place->depth = depth;
-    if (!place->is_translated && bci < t->first_waiting)
-        t->first_waiting = bci;
-}
-
-void jump_to(Translator *t, uint32_t target, int32_t *jump)
-{
-    reach(t, target, t->depth);
-    t->fixups[t->fixup_count++] = (Fixup){t->length - 1, target, jump};
-}
-
-void emit_goto(Translator *t, uint32_t target)
-{
-    settle(t);
-    Instruction *const last = t->length > t->block_start ? &t->instructions[t->length - 1] : NULL;
-    if (!place_at(t, target)->is_translated) {
-        emit(t, OP_GOTO, 0, 0, 0);
-    } else if (last && last->op == OP_IADD_K && last->a == last->b) {
-        last->op = OP_COUNTED_LOOP;
-        last->small = (int32_t)last->constant;
-    } else {
-        emit(t, OP_LOOP, 0, 0, 0);
-    }
-    jump_to(t, target, NULL);
-    t->falls_through = false;
-}
-
-void emit_return(Translator *t, Op op, uint16_t slot)
-{
-    if (t->method->access & ACC_SYNCHRONIZED)
-        emit(t, OP_MONITOR_EXIT, 0, t->lock, 0);
-    emit(t, op, 0, slot, 0);
-    t->falls_through = false;
-}
+#include "model/bytecode.h"
 
 static void emit_prologue(Translator *t)
 {

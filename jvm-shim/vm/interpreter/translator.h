@@ -5,7 +5,7 @@
 
 #include <setjmp.h>
 
-#include "interpreter/code.h"
+#include "model/code.h"
 
 /* One word of the operand stack. No instruction is emitted for it until some other needs it in its
  * own slot. Until then it is a constant, a local, or a lower word that is in its own slot. The
@@ -58,12 +58,17 @@ typedef struct Translator {
     jmp_buf failure;
 } Translator;
 
-/* translate.c */
+/* emit.c */
 _Noreturn void reject(Translator *t, const char *cause);
 /* Zeroed memory for the caller to own. */
 void *claim(size_t bytes);
 /* The result is valid until the next call. */
 Instruction *emit(Translator *t, Op op, uint16_t a, uint16_t b, uint16_t c);
+
+/* jumps.c */
+Place *place_at(Translator *t, uint32_t bci);
+/* Notes that control comes to `bci` with so many operands. */
+void reach(Translator *t, uint32_t bci, uint16_t depth);
 /* Ends with the stack settled. `jump` is where the last instruction keeps the distance, or NULL for
  * its own `jump`, or its `constant` if it is an OP_CONSTANT. */
 void jump_to(Translator *t, uint32_t target, int32_t *jump);
@@ -83,6 +88,8 @@ void store_local(Translator *t, uint32_t index, unsigned words);
 void before_change_of(Translator *t, uint16_t local);
 /* Copies the top `words` to beneath the `skipped` words under them. */
 void duplicate(Translator *t, unsigned words, unsigned skipped);
+/* Applies a pure operation to the top of the stack. */
+void translate_operation(Translator *t, Op op);
 /* Puts every operand in its own slot, as a jump and its target expect. */
 void settle(Translator *t);
 
@@ -93,7 +100,6 @@ void describe_nested_loops(Translator *t);
 
 /* opcodes.c */
 void translate_bytecode(Translator *t);
-void translate_operation(Translator *t, Op op);
 
 /* members.c */
 void translate_ldc(Translator *t, uint16_t index);

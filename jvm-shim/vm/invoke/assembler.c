@@ -1,11 +1,12 @@
 /* Assembles class files. */
 #include "invoke/assembler.h"
 
-#include "classes/access.h"
-#include "classes/class_file.h"
-#include "classes/descriptor.h"
+#include "base/descriptor.h"
+#include "base/symbol.h"
+#include "classes/initialise.h"
 #include "classes/loader.h"
-#include "classes/symbol.h"
+#include "classes/member_access.h"
+#include "model/class_file.h"
 
 enum { VERSION = 61 };
 

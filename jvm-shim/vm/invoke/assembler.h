@@ -4,8 +4,8 @@
 
 #include <classfile_constants.h>
 
-#include "buffer.h"
-#include "classes/class.h"
+#include "base/buffer.h"
+#include "model/class.h"
 
 /* Zeroed to start. */
 typedef struct Assembler {

@@ -1,17 +1,16 @@
 /* Calls up to MethodHandleNatives, and remembers its answers. */
 #include "invoke/bootstrap.h"
 
-#include "classes/descriptor.h"
+#include "base/permanent.h"
+#include "classes/arrays.h"
+#include "classes/box.h"
+#include "classes/calls.h"
 #include "classes/loader.h"
-#include "classes/symbol.h"
-#include "heap/box.h"
-#include "heap/heap.h"
-#include "heap/permanent.h"
+#include "classes/reflect.h"
+#include "classes/resolve_member.h"
 #include "heap/string.h"
 #include "invoke/direct.h"
-#include "jdk/reflection.h"
-#include "threads/call.h"
-#include "threads/exception.h"
+#include "model/core.h"
 #include "threads/thread.h"
 
 enum { DEEPEST_CONSTANT = 256 };
@@ -123,7 +122,8 @@ static Slot dynamic_constant(Thread *thread, Class *class, uint16_t index)
     return value;
 }
 
-bool bootstrap_constant(Thread *thread, Class *class, uint16_t index, Slot *value)
+/* A MethodHandle, MethodType or Dynamic entry. */
+static bool bootstrap_constant(Thread *thread, Class *class, uint16_t index, Slot *value)
 {
     const Slot *known = constant_value(class, index);
     if (!known) {
@@ -237,4 +237,11 @@ bool bootstrap_invoker(Thread *thread, Class *class, const uint8_t *instruction,
     return answer(
         thread, settle(thread, class, instruction, invoker ? OBJECT_PEER(invoker) : NULL, appendix),
         linkage);
+}
+
+bool resolve_constant(Thread *thread, Class *from, uint16_t index, Slot *value)
+{
+    if (constant_type(from, index) && constant_tag(from, index) > CONSTANT_STRING)
+        return bootstrap_constant(thread, from, index, value);
+    return resolve_literal(thread, from, index, value);
 }

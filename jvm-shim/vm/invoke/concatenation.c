@@ -1,6 +1,6 @@
 /* StringConcatFactory.makeConcatWithConstants, as a StringBuilder. */
-#include "classes/descriptor.h"
-#include "classes/symbol.h"
+#include "base/descriptor.h"
+#include "base/symbol.h"
 #include "invoke/assembler.h"
 #include "invoke/direct.h"
 

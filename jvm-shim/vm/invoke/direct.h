@@ -6,7 +6,7 @@
 #ifndef VM_INVOKE_DIRECT_H
 #define VM_INVOKE_DIRECT_H
 
-#include "classes/class_file.h"
+#include "model/class_file.h"
 
 /* What an InvokeDynamic or a Dynamic entry says. */
 typedef struct Site {

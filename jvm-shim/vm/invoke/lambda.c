@@ -1,13 +1,13 @@
 /* LambdaMetafactory: a class whose fields hold the captured values, and a factory for it. */
-#include "classes/descriptor.h"
+#include "base/symbol.h"
 #include "classes/loader.h"
-#include "classes/member.h"
-#include "classes/resolve.h"
-#include "classes/symbol.h"
+#include "classes/polymorphic.h"
+#include "classes/resolve_member.h"
 #include "heap/heap.h"
 #include "invoke/assembler.h"
 #include "invoke/direct.h"
-#include "invoke/polymorphic.h"
+#include "model/core.h"
+#include "model/member.h"
 
 enum { SERIALIZABLE = 1, MARKERS = 2, BRIDGES = 4, MOST_EXTRAS = 16 };
 

@@ -1,10 +1,10 @@
 /* ObjectMethods.bootstrap: a record's toString, hashCode and equals. */
-#include "classes/descriptor.h"
-#include "classes/resolve.h"
-#include "classes/symbol.h"
-#include "heap/string.h"
+#include "base/descriptor.h"
+#include "base/symbol.h"
+#include "classes/resolve_member.h"
 #include "invoke/assembler.h"
 #include "invoke/direct.h"
+#include "model/text.h"
 #include "threads/call.h"
 
 /* The static arguments are the class, the names of its components, and a getter for each. */

@@ -1,8 +1,7 @@
 /* System.arraycopy and java.lang.reflect.Array. */
-#include "classes/descriptor.h"
-#include "classes/resolve.h"
-#include "classes/symbol.h"
-#include "heap/box.h"
+#include "base/descriptor.h"
+#include "classes/arrays.h"
+#include "classes/box.h"
 #include "heap/heap.h"
 #include "jdk/natives.h"
 #include "threads/exception.h"

@@ -1,11 +1,10 @@
 /* The constant pool, as far as the JDK reads it: for the values of annotations. */
-#include "classes/class_file.h"
-#include "classes/member.h"
-#include "classes/resolve.h"
+#include "classes/calls.h"
 #include "heap/string.h"
+#include "invoke/bootstrap.h"
 #include "jdk/natives.h"
-#include "threads/call.h"
-#include "threads/exception.h"
+#include "model/class_file.h"
+#include "model/member.h"
 
 NATIVE(get_constant_pool)
 {

@@ -1,19 +1,18 @@
 /* MethodHandleNatives. The JDK checks access itself, once a member is resolved. */
 #include "jdk/invoke.h"
 
-#include "classes/class_file.h"
-#include "classes/descriptor.h"
-#include "classes/loader.h"
-#include "classes/member.h"
-#include "classes/symbol.h"
-#include "heap/box.h"
-#include "heap/heap.h"
+#include "base/symbol.h"
+#include "classes/arrays.h"
+#include "classes/box.h"
+#include "classes/polymorphic.h"
+#include "classes/reflect.h"
 #include "heap/string.h"
-#include "invoke/polymorphic.h"
 #include "jdk/natives.h"
-#include "jdk/reflection.h"
+#include "model/class_file.h"
+#include "model/core.h"
+#include "model/member.h"
+#include "model/text.h"
 #include "threads/exception.h"
-#include "threads/thread.h"
 
 /* A MemberName's flags are these, its modifiers, and its kind of handle. */
 enum {

@@ -2,7 +2,7 @@
 #ifndef VM_JDK_INVOKE_H
 #define VM_JDK_INVOKE_H
 
-#include "classes/class.h"
+#include "model/class.h"
 
 /* Makes `member` stand for the method, as a plain call of it would. */
 void member_name_set_method(Object *member, Method *method);

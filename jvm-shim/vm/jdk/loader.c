@@ -1,22 +1,25 @@
 /* Class loaders and modules. */
-#include "classes/loader.h"
-
 #include <string.h>
 
-#include "classes/access.h"
+#include "base/options.h"
+#include "base/permanent.h"
+#include "base/symbol.h"
+#include "classes/arrays.h"
+#include "classes/calls.h"
 #include "classes/format.h"
 #include "classes/image.h"
-#include "classes/member.h"
-#include "classes/module.h"
-#include "classes/symbol.h"
-#include "heap/heap.h"
-#include "heap/permanent.h"
+#include "classes/initialise.h"
+#include "classes/loader.h"
+#include "classes/member_access.h"
+#include "classes/registry.h"
 #include "heap/string.h"
 #include "jdk/natives.h"
-#include "jni/environment.h"
-#include "launcher/options.h"
-#include "threads/call.h"
+#include "model/core.h"
+#include "model/member.h"
+#include "model/module.h"
+#include "model/text.h"
 #include "threads/exception.h"
+#include "threads/thread.h"
 
 /* The flags of ClassLoader.defineClass0. */
 enum { NESTMATE = 1, HIDDEN = 2 };
@@ -115,10 +118,29 @@ NATIVE(define_class_for_lookup)
 
 /* Assertions. */
 
+static const Assertion *find_assertion(const char *name, bool is_package)
+{
+    const Assertion *rule = options.assertions;
+    while (rule && (rule->name != name || rule->is_package != is_package))
+        rule = rule->earlier;
+    return rule;
+}
+
+static bool asserts_in(const char *class_name, bool is_system)
+{
+    const Assertion *rule = find_assertion(class_name, false);
+    for (const char *name = class_name; options.assertions && !rule;) {
+        rule = find_assertion(name = package_name_of(name), true);
+        if (!strchr(name, '/'))
+            break;
+    }
+    return rule ? rule->is_enabled : is_system ? options.system_asserts : options.asserts;
+}
+
 NATIVE(wants_assertions)
 {
     const Class *const class = CLASS_ARGUMENT(0);
-    return slot_int(options_want_assertions(class->name, !class->loader));
+    return slot_int(asserts_in(class->name, !class->loader));
 }
 
 static void list_assertions(Thread *thread, bool of_packages, Object **names, Object **choices)

@@ -4,18 +4,18 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "classes/descriptor.h"
+#include "base/clock.h"
+#include "base/descriptor.h"
+#include "base/options.h"
+#include "classes/arrays.h"
+#include "classes/calls.h"
 #include "classes/loader.h"
-#include "classes/member.h"
-#include "heap/heap.h"
 #include "jdk/natives.h"
-#include "jni/environment.h"
-#include "launcher/options.h"
-#include "threads/call.h"
+#include "jni/references.h"
+#include "model/member.h"
 #include "threads/exception.h"
-#include "threads/wait.h"
 
-enum { MILLISECOND = 1000000, SECOND = 1000000000 };
+enum { MILLISECOND = 1000000 };
 
 static jlong refuse(JNIEnv *environment)
 {

@@ -1,8 +1,8 @@
 /* Mathematics. None of these uses its thread, so a speculative child may call them. */
 #include <math.h>
 
-#include "classes/symbol.h"
-#include "exit.h"
+#include "base/failure.h"
+#include "base/symbol.h"
 #include "jdk/natives.h"
 #include "jni/library.h"
 

@@ -2,15 +2,7 @@
 #ifndef VM_JDK_NATIVES_H
 #define VM_JDK_NATIVES_H
 
-#include "classes/class.h"
-
-/* A row with no function names the class of the rows after it, and one with no name ends a table.
- * A plain name stands for the native methods that have it. With a descriptor after it, it stands
- * for that one method, whose bytecode it may replace. */
-typedef struct NativeRow {
-    const char *name;
-    Native *function;
-} NativeRow;
+#include "classes/binding.h"
 
 extern const NativeRow array_natives[], class_natives[], constant_pool_natives[], invoke_natives[],
     loader_natives[], management_natives[], math_natives[], object_natives[], reflection_natives[],
@@ -28,16 +20,5 @@ Native native_true;
 
 /* The class that an argument, a java.lang.Class, stands for. */
 #define CLASS_ARGUMENT(number) mirror_class(arguments[number].l)
-
-/* The java.lang.Class of a class, or null for NULL. */
-static inline Slot slot_mirror(const Class *class)
-{
-    return slot_object(class ? class->mirror : NULL);
-}
-
-void natives_start(void);
-
-/* Sets `native` in the methods of a new class. */
-void natives_bind(Class *class);
 
 #endif

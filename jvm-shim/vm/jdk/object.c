@@ -1,12 +1,14 @@
 /* Object, String and the references. */
 #include <string.h>
 
-#include "classes/loader.h"
-#include "classes/member.h"
-#include "heap/heap.h"
-#include "heap/intern.h"
-#include "heap/reference.h"
+#include "base/clock.h"
+#include "classes/calls.h"
+#include "classes/finalizer.h"
 #include "jdk/natives.h"
+#include "memory/intern.h"
+#include "memory/reference.h"
+#include "model/core.h"
+#include "model/member.h"
 #include "threads/exception.h"
 #include "threads/monitor.h"
 #include "threads/wait.h"

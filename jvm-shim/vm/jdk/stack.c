@@ -1,16 +1,20 @@
 /* All that looks at the stack: stack traces, callers, StackWalker and access control. */
+#include "threads/stack.h"
+#include "base/symbol.h"
+#include "classes/arrays.h"
+#include "classes/calls.h"
 #include "classes/loader.h"
-#include "classes/member.h"
-#include "classes/symbol.h"
 #include "heap/heap.h"
 #include "heap/string.h"
-#include "interpreter/interpreter.h"
 #include "jdk/invoke.h"
 #include "jdk/natives.h"
+#include "jdk/null_message.h"
+#include "model/attributes.h"
+#include "model/class_file.h"
+#include "model/core.h"
+#include "model/member.h"
+#include "model/module.h"
 #include "threads/backtrace.h"
-#include "threads/call.h"
-#include "threads/exception.h"
-#include "threads/null_message.h"
 #include "threads/thread.h"
 
 /* StackWalker's modes. */
@@ -22,13 +26,32 @@ NATIVE(fill_in_stack_trace)
     return arguments[0];
 }
 
+/* Fills a StackTraceElement. It may leave an exception in `thread`. */
+static void describe_place(Thread *thread, const Place *place, Object *element)
+{
+    const Class *const class = place->method->class;
+    const Module *const module = class->package->module;
+    FIELD(Object *, element, "declaringClassObject") = class->mirror;
+    FIELD(Object *, element, "declaringClass") = string_intern(thread, class_java_name(class));
+    FIELD(Object *, element, "methodName") = string_intern(thread, place->method->name);
+    FIELD(Object *, element, "fileName") =
+        string_intern(thread, attribute_text(class, class->attributes, "SourceFile"));
+    FIELD(int32_t, element, "lineNumber") = method_line(place->method, place->bci);
+    if (class->loader)
+        FIELD(Object *, element, "classLoaderName") = FIELD(Object *, class->loader, "name");
+    if (module) {
+        FIELD(Object *, element, "moduleName") = string_intern(thread, module->name);
+        FIELD(Object *, element, "moduleVersion") = string_intern(thread, module->version);
+    }
+}
+
 NATIVE(describe_trace)
 {
     const Object *const elements = arguments[0].l;
     int32_t depth;
     const Place *const places = backtrace_of(arguments[1].l, &depth);
     for (int32_t i = 0; i < depth && i < array_length(elements) && !thread->exception; i++)
-        backtrace_describe(thread, &places[i], ARRAY_OBJECTS(elements)[i]);
+        describe_place(thread, &places[i], ARRAY_OBJECTS(elements)[i]);
     return NO_VALUE;
 }
 
@@ -54,13 +77,13 @@ static Object *dump_thread(Thread *thread, const Object *object)
         return NULL;
     pthread_mutex_lock(&target->lock);
     const bool is_readable = target == thread || (target->is_blocked && target->object == object);
-    const int32_t depth = is_readable ? backtrace_gather(frame_top(target), places) : 0;
+    const int32_t depth = is_readable ? backtrace_gather(frame_top(&target->machine), places) : 0;
     pthread_mutex_unlock(&target->lock);
 
     Object *const trace = new_array_of(thread, boot_class(thread, element), depth);
     for (int32_t i = 0; i < depth && !thread->exception; i++)
         if ((ARRAY_OBJECTS(trace)[i] = call_constructor(thread, element, "()V")))
-            backtrace_describe(thread, &places[i], ARRAY_OBJECTS(trace)[i]);
+            describe_place(thread, &places[i], ARRAY_OBJECTS(trace)[i]);
     return trace;
 }
 
@@ -95,17 +118,17 @@ static const Class *class_of(const Frame *frame)
 
 NATIVE(get_caller_class)
 {
-    return slot_mirror(class_of(real_caller(frame_caller(frame_top(thread)))));
+    return slot_mirror(class_of(real_caller(frame_caller(frame_top(&thread->machine)))));
 }
 
 NATIVE(get_class_context)
 {
     int32_t count = 0;
-    for (const Frame *frame = frame_top(thread); (frame = real_caller(frame));)
+    for (const Frame *frame = frame_top(&thread->machine); (frame = real_caller(frame));)
         count += !(frame_method(frame)->access & ACC_NATIVE);
     Object *const classes = new_array_of(thread, core.class, count);
     count = 0;
-    for (const Frame *frame = frame_top(thread); classes && (frame = real_caller(frame));)
+    for (const Frame *frame = frame_top(&thread->machine); classes && (frame = real_caller(frame));)
         if (!(frame_method(frame)->access & ACC_NATIVE))
             ARRAY_OBJECTS(classes)[count++] = class_of(frame)->mirror;
     return slot_object(classes);
@@ -113,7 +136,7 @@ NATIVE(get_class_context)
 
 NATIVE(latest_user_loader)
 {
-    for (const Frame *frame = frame_top(thread); (frame = real_caller(frame));) {
+    for (const Frame *frame = frame_top(&thread->machine); (frame = real_caller(frame));) {
         Object *const loader = class_of(frame)->loader;
         if (!loader_is_the_jdks(loader) && !class_of(frame)->is_trusted)
             return slot_object(loader);
@@ -150,7 +173,7 @@ static int32_t gather_domains(const Frame **end, Object **domains)
 
 NATIVE(get_stack_context)
 {
-    const Frame *start = frame_top(thread), *end = start;
+    const Frame *start = frame_top(&thread->machine), *end = start;
     const int32_t count = gather_domains(&end, NULL);
     Object *const inherited = end ? frame_argument(end, 1).l : NULL;
     if (count == 0 && end && !inherited)
@@ -209,7 +232,7 @@ static bool is_walker(const Class *class)
 
 NATIVE(start_walk)
 {
-    const Frame *next = frame_top(thread);
+    const Frame *next = frame_top(&thread->machine);
     while (next && is_walker(class_of(next)))
         next = frame_caller(next);
     for (int32_t left = arguments[2].i; next && left > 0; left--)
@@ -230,7 +253,7 @@ NATIVE(describe_walked_frame)
     const Object *const info = arguments[1].l;
     const Place place = {.method = OBJECT_PEER(FIELD(Object *, info, "memberName")),
                          .bci = FIELD(int32_t, info, "bci")};
-    backtrace_describe(thread, &place, arguments[0].l);
+    describe_place(thread, &place, arguments[0].l);
     return NO_VALUE;
 }
 

@@ -3,17 +3,17 @@
 #include <signal.h>
 #include <time.h>
 
-#include "classes/loader.h"
-#include "exit.h"
-#include "heap/heap.h"
-#include "heap/string.h"
-#include "interpreter/interpreter.h"
+#include "base/clock.h"
+#include "base/options.h"
+#include "classes/calls.h"
+#include "execution/exit.h"
+#include "execution/signals.h"
 #include "jdk/natives.h"
 #include "jni/library.h"
-#include "launcher/options.h"
-#include "threads/call.h"
-#include "threads/signals.h"
-#include "threads/wait.h"
+#include "memory/growth.h"
+#include "model/text.h"
+#include "threads/stack.h"
+#include "threads/thread.h"
 
 NATIVE(get_properties)
 {
@@ -61,7 +61,7 @@ NATIVE(max_memory)
 
 NATIVE(collect)
 {
-    frames_forget_dead_operands(thread);
+    frames_forget_dead_operands(&thread->machine);
     GC_gcollect();
     return NO_VALUE;
 }

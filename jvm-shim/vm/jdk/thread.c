@@ -1,8 +1,9 @@
 /* java.lang.Thread, and parking. */
 #include <sched.h>
 
-#include "classes/loader.h"
-#include "heap/heap.h"
+#include "base/clock.h"
+#include "classes/arrays.h"
+#include "execution/life.h"
 #include "jdk/natives.h"
 #include "threads/exception.h"
 #include "threads/monitor.h"

@@ -2,13 +2,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "classes/member.h"
-#include "classes/symbol.h"
-#include "heap/box.h"
-#include "heap/string.h"
+#include "base/symbol.h"
+#include "classes/calls.h"
+#include "classes/initialise.h"
+#include "classes/reflect.h"
 #include "jdk/natives.h"
-#include "jdk/reflection.h"
-#include "threads/call.h"
+#include "model/member.h"
+#include "model/text.h"
 #include "threads/exception.h"
 #include "threads/thread.h"
 

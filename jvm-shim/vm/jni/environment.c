@@ -3,18 +3,25 @@
 
 #include <stdlib.h>
 
+#include "base/failure.h"
+#include "base/symbol.h"
+#include "classes/arrays.h"
+#include "classes/calls.h"
 #include "classes/format.h"
+#include "classes/initialise.h"
 #include "classes/loader.h"
-#include "classes/module.h"
-#include "classes/symbol.h"
-#include "exit.h"
-#include "heap/heap.h"
+#include "classes/reflect.h"
 #include "heap/string.h"
-#include "jdk/reflection.h"
 #include "jni/library.h"
+#include "model/core.h"
+#include "model/member.h"
+#include "model/module.h"
+#include "model/text.h"
 #include "threads/exception.h"
 #include "threads/monitor.h"
+#include "threads/stack.h"
 
+#include "jni/invocation.h"
 #include "jni/members.h"
 
 #pragma GCC diagnostic ignored "-Wunused-parameter" /* The specification fixes the parameters. */
@@ -48,7 +55,7 @@ static jclass DefineClass(JNIEnv *env, const char *name, jobject loader, const j
 /* That of the native method's class, or of the class that is loading the library. */
 static Object *calling_loader(Thread *thread)
 {
-    const Frame *const frame = frame_top(thread);
+    const Frame *const frame = frame_top(&thread->machine);
     if (!frame)
         return call_static(thread, "java/lang/ClassLoader", "getSystemClassLoader",
                            "()Ljava/lang/ClassLoader;")

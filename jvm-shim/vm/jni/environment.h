@@ -5,6 +5,5 @@
 #include "jni/references.h"
 
 extern const struct JNINativeInterface_ jni_functions;
-extern JavaVM jni_vm;
 
 #endif

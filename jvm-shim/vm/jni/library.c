@@ -5,16 +5,15 @@
 #include <dlfcn.h>
 #include <ffi.h>
 
-#include "classes/descriptor.h"
-#include "classes/loader.h"
-#include "classes/symbol.h"
-#include "exit.h"
-#include "heap/box.h"
-#include "heap/heap.h"
-#include "heap/permanent.h"
+#include "base/failure.h"
+#include "base/permanent.h"
+#include "base/symbol.h"
+#include "classes/arrays.h"
+#include "classes/calls.h"
 #include "heap/string.h"
 #include "jni/references.h"
-#include "threads/call.h"
+#include "model/core.h"
+#include "model/text.h"
 #include "threads/exception.h"
 
 /* A method's binding. */

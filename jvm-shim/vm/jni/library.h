@@ -2,7 +2,7 @@
 #ifndef VM_JNI_LIBRARY_H
 #define VM_JNI_LIBRARY_H
 
-#include "classes/class.h"
+#include "model/class.h"
 
 /* Loads the JDK's libjava, or gives up with the cause. */
 void library_start(const char *java_home);

@@ -3,13 +3,13 @@
 #ifndef VM_JNI_MEMBERS_H
 #define VM_JNI_MEMBERS_H
 
-#include "classes/descriptor.h"
-#include "classes/member.h"
-#include "heap/box.h"
-#include "interpreter/interpreter.h"
-#include "jni/environment.h"
+#include "base/descriptor.h"
+#include "classes/box.h"
+#include "jni/references.h"
+#include "model/member.h"
 #include "threads/call.h"
 #include "threads/exception.h"
+#include "threads/stack.h"
 
 /* The name in JNI's functions, the C type, the letter, and the member of a jvalue. */
 #define JNI_PRIMITIVES(X)        \
@@ -42,7 +42,7 @@ static jvalue call_slots(JNIEnv *env, How how, jobject target, Method *method, S
         how == CONSTRUCT ? call_new(thread, mirror_class((Object *)target)) : (Object *)target;
     if (!thread->exception)
         result = how == NONVIRTUAL && target
-                     ? interpreter_call(thread, method, slots)
+                     ? call_method(thread, method, slots)
                      : call_dispatching(thread, method, slots + (how == STATIC));
     if (thread->exception)
         return (jvalue){.j = 0};

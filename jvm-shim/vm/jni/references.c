@@ -4,7 +4,7 @@
 #include <gc/gc.h>
 #include <string.h>
 
-#include "exit.h"
+#include "base/failure.h"
 
 enum { DELETE_SEARCH = 64 };
 

@@ -3,13 +3,15 @@
 
 #include <unistd.h>
 
+#include "base/failure.h"
+#include "classes/calls.h"
 #include "classes/loader.h"
-#include "classes/member.h"
-#include "exit.h"
+#include "classes/throwable.h"
+#include "execution/exit.h"
+#include "execution/life.h"
 #include "heap/string.h"
-#include "threads/call.h"
+#include "model/member.h"
 #include "threads/exception.h"
-#include "threads/thread.h"
 
 static void check(Thread *thread)
 {
@@ -50,7 +52,7 @@ void boot(Thread *thread)
     initialise(thread, "java/lang/String");
     initialise(thread, system);
     initialise(thread, "java/lang/Class");
-    exceptions_start(thread);
+    throwables_start(thread);
     create_main_thread(thread);
     check(thread);
     initialise(thread, "java/lang/Module");

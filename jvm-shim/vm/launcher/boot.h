@@ -2,7 +2,7 @@
 #ifndef VM_LAUNCHER_BOOT_H
 #define VM_LAUNCHER_BOOT_H
 
-#include "value.h"
+#include "base/value.h"
 
 /* Makes `thread` the main thread and brings up the class library, or gives up with the cause. */
 void boot(Thread *thread);

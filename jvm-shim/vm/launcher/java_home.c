@@ -6,8 +6,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "classes/symbol.h"
-#include "exit.h"
+#include "base/failure.h"
+#include "base/symbol.h"
 
 static const char *home_on_path(void)
 {

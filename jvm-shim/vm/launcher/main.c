@@ -2,26 +2,34 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/clock.h"
+#include "base/failure.h"
+#include "base/options.h"
+#include "base/permanent.h"
+#include "base/symbol.h"
+#include "classes/calls.h"
 #include "classes/format.h"
 #include "classes/image.h"
+#include "classes/initialise.h"
 #include "classes/loader.h"
-#include "classes/member.h"
-#include "classes/symbol.h"
-#include "exit.h"
-#include "heap/heap.h"
-#include "heap/permanent.h"
-#include "heap/reference.h"
-#include "heap/string.h"
-#include "jdk/natives.h"
+#include "classes/throwable.h"
+#include "execution/collector.h"
+#include "execution/exit.h"
+#include "execution/life.h"
+#include "execution/plain.h"
+#include "execution/signals.h"
+#include "jdk/tables.h"
+#include "jni/environment.h"
 #include "jni/library.h"
 #include "launcher/boot.h"
-#include "launcher/options.h"
+#include "launcher/command_line.h"
+#include "memory/growth.h"
+#include "memory/reference.h"
+#include "model/member.h"
+#include "model/text.h"
 #include "speculation/speculation.h"
-#include "threads/call.h"
 #include "threads/exception.h"
 #include "threads/monitor.h"
-#include "threads/signals.h"
-#include "threads/wait.h"
 
 /* Asks the JDK's own launcher, which reports what is wrong and exits. */
 static Object *ask_launcher(Thread *thread, const char *method, const char *descriptor)
@@ -111,6 +119,9 @@ int main(int count, char **words)
     monitors_start();
     signals_start();
     heap_start(options.initial_heap_bytes, options.max_heap_bytes);
+    collector_start();
+    threads_offer_jni(&jni_functions);
+    upcalls = (struct Upcalls){.call = interpreter_call, .raise = throwable_raise};
     threads_start(options.stack_bytes, run_program);
     signals_dispatch();
 }

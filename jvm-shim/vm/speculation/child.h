@@ -1,4 +1,4 @@
-/* The speculative interpreter, which workers run: child.c drives it, results.c and tracking.c deal
+/* The speculative interpreter, which workers run: run.c drives it, results.c and tracking.c deal
  * with deferred values, child_loops.c with nested loops, exceptions.c with exceptions, and
  * natives.c with native methods. */
 #ifndef VM_SPECULATION_CHILD_H
@@ -6,8 +6,8 @@
 
 #include <spmt/jvm_child.h>
 
-#include "heap/allocator.h"
-#include "interpreter/code.h"
+#include "memory/allocator.h"
+#include "model/code.h"
 
 typedef struct Child {
     spmt_jvm_child *shim;
@@ -39,7 +39,7 @@ static inline Object *child_allocate_array(Child *child, Class *class, int32_t l
     return with_length(child_allocate(child, class, array_bytes(class, length)), length, kind);
 }
 
-/* child.c */
+/* run.c */
 
 /* The shim's `run`; `worker` is an Allocator. */
 spmt_stop run_child(spmt_jvm_child *shim, void **frame, void *worker, void *context);

@@ -2,8 +2,8 @@
  * comes of stale data, and is left to the parent. */
 #include <spmt/deferred.h>
 
-#include "interpreter/loop.h"
-#include "interpreter/unwind.h"
+#include "interpreter/handlers.h"
+#include "model/loop.h"
 #include "speculation/child.h"
 #include "threads/backtrace.h"
 

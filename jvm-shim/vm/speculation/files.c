@@ -5,7 +5,7 @@
 #include <spmt/statistics.h>
 #include <string.h>
 
-#include "launcher/options.h"
+#include "base/options.h"
 #include "speculation/options.h"
 
 static FILE *files[OUTPUT_COUNT];

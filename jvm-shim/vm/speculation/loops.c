@@ -5,9 +5,9 @@
 #include <spmt/simulation.h>
 #include <string.h>
 
-#include "heap/permanent.h"
-#include "interpreter/interpreter.h"
+#include "base/permanent.h"
 #include "speculation/options.h"
+#include "threads/stack.h"
 
 enum {
     FRAMES_SEARCHED = 8,

@@ -1,8 +1,8 @@
-/* Runs nested loops as calls (see interpreter/loop.h), so that the outer loop can be forked. */
+/* Runs nested loops as calls (see model/loop.h), so that the outer loop can be forked. */
 #ifndef VM_SPECULATION_LOOPS_H
 #define VM_SPECULATION_LOOPS_H
 
-#include "interpreter/loop.h"
+#include "model/loop.h"
 
 /* A parent was asked for work here and had none. A loop in which that keeps happening becomes a
  * call. */

@@ -7,11 +7,11 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "classes/class_file.h"
-#include "classes/loader.h"
-#include "heap/object.h"
-#include "interpreter/interpreter.h"
-#include "interpreter/loop.h"
+#include "classes/registry.h"
+#include "model/attributes.h"
+#include "model/class_file.h"
+#include "model/loop.h"
+#include "threads/stack.h"
 
 typedef struct Text {
     char *end;

@@ -3,8 +3,9 @@
 #include <spmt/jvm_rules.h>
 #include <zlib.h>
 
-#include "classes/resolve.h"
-#include "heap/reference.h"
+#include "classes/arrays.h"
+#include "memory/reference.h"
+#include "model/core.h"
 #include "speculation/child.h"
 #include "threads/thread.h"
 
@@ -88,7 +89,7 @@ static Object *clone_object(Child *child, Object *object)
     return copy;
 }
 
-static Object *new_array_of(Child *child, const Object *mirror, int32_t length)
+static Object *child_array_of(Child *child, const Object *mirror, int32_t length)
 {
     if (!mirror || length < 0 || mirror_class(mirror)->primitive == 'V')
         return NULL;
@@ -242,7 +243,7 @@ static bool call(Child *child, Frame *frame, Slot *result)
             spmt_note_any_write(child->shim->context); /* Private objects are switched off. */
         return result->l != NULL;
     case SPMT_JVM_NATIVE_NEW_ARRAY:
-        return (result->l = new_array_of(child, frame->slots[0].l, frame->slots[1].i)) != NULL;
+        return (result->l = child_array_of(child, frame->slots[0].l, frame->slots[1].i)) != NULL;
     case SPMT_JVM_NATIVE_CURRENT_THREAD:
         result->l = child->thread->object;
         return true;

@@ -7,8 +7,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "speculation/speculation.h"
-
 SpeculationOptions speculation_options;
 
 const char *speculation_help(void)

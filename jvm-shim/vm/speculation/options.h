@@ -16,4 +16,10 @@ typedef struct SpeculationOptions {
 /* Fixed once the command line is read. */
 extern SpeculationOptions speculation_options;
 
+/* Takes one command-line argument that starts with --spmt. NULL if it is good, else the cause. */
+const char *speculation_option(const char *argument);
+
+/* The lines of --help for those options. */
+const char *speculation_help(void);
+
 #endif

@@ -3,8 +3,8 @@
 #ifndef VM_SPECULATION_PARENT_H
 #define VM_SPECULATION_PARENT_H
 
+#include "base/value.h"
 #include "interpreter/exit.h"
-#include "value.h"
 
 /* The runtime wants attention, and may fork. */
 void speculation_poll(Thread *thread, bool is_on_entry);

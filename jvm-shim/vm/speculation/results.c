@@ -1,7 +1,6 @@
 /* What a child takes for the result of the call that it was forked at. */
 #include <spmt/jvm_deferred.h>
 
-#include "classes/descriptor.h"
 #include "classes/loader.h"
 #include "speculation/child.h"
 

@@ -99,18 +99,6 @@ void speculation_before_thread_start(Thread *thread)
         spmt_jvm_before_thread_start(current_shim(), thread->machine.parent);
 }
 
-void speculation_block(Thread *thread)
-{
-    if (thread->machine.parent)
-        spmt_block(thread->machine.parent);
-}
-
-void speculation_unblock(Thread *thread)
-{
-    if (thread->machine.parent)
-        spmt_unblock(thread->machine.parent);
-}
-
 /* The collector's own lock guards `locked_runtime`. */
 void speculation_lock_roots(void)
 {

@@ -2,13 +2,7 @@
 #ifndef VM_SPECULATION_SPECULATION_H
 #define VM_SPECULATION_SPECULATION_H
 
-#include "value.h"
-
-/* Takes one command-line argument that starts with --spmt. NULL if it is good, else the cause. */
-const char *speculation_option(const char *argument);
-
-/* The lines of --help for those options. */
-const char *speculation_help(void);
+#include "base/value.h"
 
 /* Call once the VM has booted, before the main class is initialised. NULL, or the cause. */
 const char *speculation_start(void);
@@ -23,10 +17,6 @@ void speculation_detach(Thread *thread);
 
 /* Call before `thread` starts another of the program's threads. */
 void speculation_before_thread_start(Thread *thread);
-
-/* Bracket a wait that may be long, so that the thread's core counts as free. */
-void speculation_block(Thread *thread);
-void speculation_unblock(Thread *thread);
 
 /* For the collector: lock before it stops the world, push while it marks, unlock once the world
  * runs again. Before `speculation_start` they do nothing. */

@@ -1,15 +1,12 @@
-/* Records stack traces, and turns them into the JDK's objects. */
+/* Records stack traces. */
 #include "threads/backtrace.h"
 
-#include "classes/class_file.h"
-#include "classes/loader.h"
-#include "classes/member.h"
-#include "classes/module.h"
-#include "classes/resolve.h"
-#include "classes/symbol.h"
-#include "heap/heap.h"
-#include "heap/string.h"
-#include "interpreter/interpreter.h"
+#include "base/symbol.h"
+#include "model/core.h"
+#include "model/member.h"
+#include "model/module.h"
+#include "threads/stack.h"
+#include "threads/thread.h"
 
 int32_t backtrace_gather(const Frame *frame, Place *places)
 {
@@ -52,7 +49,7 @@ static const Frame *first_place(const Frame *top, const Object *throwable)
 
 Class *backtrace_class(void)
 {
-    return resolve_array_of(NULL, primitive_class('J'));
+    return primitive_array_class('J');
 }
 
 int32_t backtrace_length(const Frame *top, const Object *throwable)
@@ -70,9 +67,10 @@ void backtrace_store(const Frame *top, Object *throwable, Object *array)
 
 void backtrace_fill(Thread *thread, Object *throwable)
 {
-    const Frame *const top = frame_top(thread);
-    backtrace_store(top, throwable,
-                    new_array(NULL, backtrace_class(), backtrace_length(top, throwable)));
+    const Frame *const top = frame_top(&thread->machine);
+    const int32_t length = backtrace_length(top, throwable);
+    Object *const array = allocate_alone(backtrace_class(), array_bytes(backtrace_class(), length));
+    backtrace_store(top, throwable, with_length(array, length, 0));
 }
 
 const Place *backtrace_of(const Object *throwable, int32_t *depth)
@@ -80,24 +78,6 @@ const Place *backtrace_of(const Object *throwable, int32_t *depth)
     const Object *const array = *array_of(throwable);
     *depth = array ? array_length(array) / (sizeof(Place) / sizeof(int64_t)) : 0;
     return array ? ARRAY_ELEMENTS(Place, array) : NULL;
-}
-
-void backtrace_describe(Thread *thread, const Place *place, Object *element)
-{
-    const Class *const class = place->method->class;
-    const Module *const module = class->package->module;
-    FIELD(Object *, element, "declaringClassObject") = class->mirror;
-    FIELD(Object *, element, "declaringClass") = string_intern(thread, class_java_name(class));
-    FIELD(Object *, element, "methodName") = string_intern(thread, place->method->name);
-    FIELD(Object *, element, "fileName") =
-        string_intern(thread, attribute_text(class, class->attributes, "SourceFile"));
-    FIELD(int32_t, element, "lineNumber") = method_line(place->method, place->bci);
-    if (class->loader)
-        FIELD(Object *, element, "classLoaderName") = FIELD(Object *, class->loader, "name");
-    if (module) {
-        FIELD(Object *, element, "moduleName") = string_intern(thread, module->name);
-        FIELD(Object *, element, "moduleVersion") = string_intern(thread, module->version);
-    }
 }
 
 bool backtrace_is_reflection(const Method *method)

@@ -2,7 +2,7 @@
 #ifndef VM_THREADS_BACKTRACE_H
 #define VM_THREADS_BACKTRACE_H
 
-#include "classes/class.h"
+#include "model/class.h"
 
 enum { BACKTRACE_LIMIT = 1024 };
 
@@ -25,9 +25,6 @@ void backtrace_store(const Frame *top, Object *throwable, Object *array);
 
 /* The places of a Throwable, as many as its `depth` says. */
 const Place *backtrace_of(const Object *throwable, int32_t *depth);
-
-/* Fills a StackTraceElement. It may leave an exception in `thread`. */
-void backtrace_describe(Thread *thread, const Place *place, Object *element);
 
 /* Whether a frame is only a step on the way from a caller to what it calls by reflection. */
 bool backtrace_is_reflection(const Method *method);

@@ -7,28 +7,35 @@
 
 #include <stdarg.h>
 
-#include "value.h"
+#include "threads/upcalls.h"
 
-Slot call_static(Thread *thread, const char *class_name, const char *name, const char *descriptor,
-                 ...);
+/* Calls exactly `method`, with no dispatch, no class initialisation and no test for a pending
+ * exception. An exception is left in `thread`. It throws StackOverflowError when the Java stack is
+ * full, or when nested calls have taken twice `stack_bytes` of the C stack, which must have room
+ * for that and for natives. */
+static inline Slot call_method(Thread *thread, Method *method, const Slot *arguments)
+{
+    return upcalls.call(thread, method, arguments);
+}
 
 /* The method is sought from the receiver's class. */
 Slot call_virtual(Thread *thread, Object *receiver, const char *name, const char *descriptor, ...);
 
-/* The method is sought from the named class. */
-Slot call_exactly(Thread *thread, const char *class_name, Object *receiver, const char *name,
-                  const char *descriptor, ...);
-
-Object *call_constructor(Thread *thread, const char *class_name, const char *descriptor, ...);
-
-/* Any method, with the receiver in `arguments[0]` if it has one. It throws as the instruction
- * would: a static method's class is initialised, and the receiver's class selects a virtual one. */
-Slot call_dispatching(Thread *thread, Method *method, const Slot *arguments);
-
-/* An object for a constructor to run on. NULL with an exception in `thread`. */
-Object *call_new(Thread *thread, Class *class);
-
 /* Fills one slot for each parameter. */
 void call_gather_arguments(const char *descriptor, Slot *slots, va_list arguments);
+
+/* For the functions with such arguments. The method is sought from `class`. */
+Slot call_with_list(Thread *thread, const Class *class, Object *receiver, const char *name,
+                    const char *descriptor, va_list arguments);
+
+/* Ends a function whose last named parameter is `descriptor`. */
+#define CALL(class, receiver, name)                                                               \
+    ({                                                                                            \
+        va_list arguments;                                                                        \
+        va_start(arguments, descriptor);                                                          \
+        const Slot result = call_with_list(thread, class, receiver, name, descriptor, arguments); \
+        va_end(arguments);                                                                        \
+        result;                                                                                   \
+    })
 
 #endif

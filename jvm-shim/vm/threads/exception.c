@@ -3,18 +3,15 @@
 
 #include <string.h>
 
-#include "classes/loader.h"
-#include "classes/member.h"
-#include "classes/module.h"
-#include "classes/symbol.h"
-#include "exit.h"
-#include "heap/heap.h"
-#include "heap/string.h"
+#include "base/failure.h"
+#include "base/symbol.h"
+#include "model/member.h"
+#include "model/module.h"
+#include "model/text.h"
 #include "threads/backtrace.h"
-#include "threads/call.h"
 #include "threads/thread.h"
+#include "threads/upcalls.h"
 
-static const char stack_overflow_name[] = "java/lang/StackOverflowError";
 static Class *stack_overflow;
 static Object *spare_out_of_memory;
 
@@ -28,18 +25,17 @@ static Object **cause_of(const Object *exception)
     return &FIELD(Object *, exception, "cause");
 }
 
-void exceptions_start(Thread *thread)
+void exceptions_reserve(Class *overflow, Object *out_of_memory, Object *message)
 {
-    stack_overflow = boot_class(thread, stack_overflow_name);
-    Class *const class = boot_class(thread, "java/lang/OutOfMemoryError");
-    if (class && (spare_out_of_memory = new_object(thread, class)))
-        *message_of(spare_out_of_memory) = string_new(thread, "Java heap space");
+    stack_overflow = overflow;
+    spare_out_of_memory = out_of_memory;
+    *message_of(out_of_memory) = message;
 }
 
 /* Runs no Java code, so it needs no stack. With no memory either, it throws the spare error. */
 static void throw_unconstructed(Thread *thread, Class *class, Object *message)
 {
-    Object *const error = new_object(NULL, class);
+    Object *const error = allocate_alone(class, class->instance_size);
     if (error) {
         *message_of(error) = message;
         backtrace_fill(thread, error);
@@ -57,7 +53,7 @@ void throw_out_of_memory(Thread *thread)
 void throw_new(Thread *thread, const char *class_name, const char *format, ...)
 {
     thread->exception = NULL;
-    if (stack_overflow && strcmp(class_name, stack_overflow_name) == 0) {
+    if (stack_overflow && strcmp(class_name, stack_overflow->name) == 0) {
         throw_unconstructed(thread, stack_overflow, NULL);
         return;
     }
@@ -70,12 +66,8 @@ void throw_new(Thread *thread, const char *class_name, const char *format, ...)
     }
     if (!spare_out_of_memory)
         vm_fail("cannot start the JDK: %s %s", class_name, format ? message.bytes : "");
-    Object *const exception = format ? call_constructor(thread, class_name, "(Ljava/lang/String;)V",
-                                                        string_new(thread, message.bytes))
-                                     : call_constructor(thread, class_name, "()V");
+    upcalls.raise(thread, class_name, message.bytes, NULL);
     buffer_free(&message);
-    if (exception)
-        thread->exception = exception;
 }
 
 void throw_null_pointer(Thread *thread)
@@ -146,10 +138,7 @@ void exception_repeat(Thread *thread, Object *earlier)
 
 void exception_wrap(Thread *thread, const char *class_name)
 {
-    Object *const cause = exception_take(thread);
-    Object *const wrapper = call_constructor(thread, class_name, "(Ljava/lang/Throwable;)V", cause);
-    if (wrapper)
-        thread->exception = wrapper;
+    upcalls.raise(thread, class_name, NULL, exception_take(thread));
 }
 
 const char *exception_summarise(Thread *thread)

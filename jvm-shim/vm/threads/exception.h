@@ -2,10 +2,11 @@
 #ifndef VM_THREADS_EXCEPTION_H
 #define VM_THREADS_EXCEPTION_H
 
-#include "value.h"
+#include "base/value.h"
 
-/* Prepares the errors that must be thrown when there is no room left to prepare them. */
-void exceptions_start(Thread *thread);
+/* Hands over what is thrown when there is no room left: StackOverflowError's class, and an
+ * OutOfMemoryError. */
+void exceptions_reserve(Class *overflow, Object *out_of_memory, Object *message);
 
 /* Leaves a new exception in `thread`. `class_name` is as in a class file; `format` may be NULL. */
 __attribute__((format(printf, 3, 4))) void throw_new(Thread *thread, const char *class_name,

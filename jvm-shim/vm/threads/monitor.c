@@ -4,8 +4,9 @@
 #include <gc/gc.h>
 #include <gc/gc_mark.h>
 
-#include "exit.h"
-#include "heap/permanent.h"
+#include "base/clock.h"
+#include "base/failure.h"
+#include "base/permanent.h"
 #include "threads/exception.h"
 #include "threads/wait.h"
 

@@ -38,7 +38,7 @@ bool monitor_exit_unshared(const Thread *owner, Object *object);
 
 bool monitor_is_held(const Thread *thread, const Object *object);
 
-/* These throw as Object.wait and Object.notify do. `deadline` is as in threads/wait.h. */
+/* These throw as Object.wait and Object.notify do. `deadline` is as in base/clock.h. */
 void monitor_wait(Thread *thread, Object *object, int64_t deadline);
 void monitor_notify(Thread *thread, Object *object, bool all);
 

@@ -1,47 +1,41 @@
-/* The life of a thread. */
+/* Keeps the records of all threads. */
 #include "threads/thread.h"
 
 #include <gc/gc.h>
 #include <gc/gc_mark.h>
 #include <sys/sysinfo.h>
 
-#include "classes/loader.h"
-#include "classes/member.h"
-#include "classes/symbol.h"
-#include "exit.h"
-#include "heap/heap.h"
-#include "heap/string.h"
-#include "interpreter/interpreter.h"
-#include "jni/environment.h"
-#include "speculation/speculation.h"
-#include "threads/call.h"
-#include "threads/exception.h"
-#include "threads/monitor.h"
-#include "threads/wait.h"
+#include "model/member.h"
+#include "threads/stack.h"
 
 enum {
     /* Compiled frames are smaller than ours, and a recursion that fits `java` should fit here. */
     STACK_SCALE = 4,
     SMALLEST_STACK = 128 << 10,
-    NATIVE_STACK = 1 << 20,
-    NORMAL_PRIORITY = 5,
 };
 
 static struct {
     pthread_mutex_t lock;
-    pthread_cond_t ended;
     AO_t first;
-    uint32_t count, non_daemons;
-    size_t stack_bytes;
-    void (*first_body)(Thread *thread);
-    Object *main_group; /* Set once speculation is allowed. */
-} threads = {.lock = PTHREAD_MUTEX_INITIALIZER, .ended = PTHREAD_COND_INITIALIZER};
+    uint32_t count;
+    const void *jni_functions;
+} threads = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
 static _Thread_local Thread *current;
 
 Thread *thread_current(void)
 {
     return current;
+}
+
+void thread_set_current(Thread *thread)
+{
+    current = thread;
+}
+
+void threads_offer_jni(const void *functions)
+{
+    threads.jni_functions = functions;
 }
 
 int processor_count(void)
@@ -65,6 +59,11 @@ Thread *thread_of(const Object *object)
     return (Thread *)AO_load_acquire((AO_t *)peer_of(object));
 }
 
+void thread_set_peer(Object *object, Thread *thread)
+{
+    AO_store_release((AO_t *)peer_of(object), (AO_t)thread);
+}
+
 /* Eagerly, since a range for each of thousands of threads would overflow the mark stack. */
 void threads_push_roots(void)
 {
@@ -82,7 +81,7 @@ static Thread *take_unused(void)
         thread = thread->next;
     if (!thread && (thread = GC_malloc_uncollectable(sizeof *thread))) {
         thread->id = ++threads.count << THREAD_ID_SHIFT;
-        thread->jni_functions = &jni_functions;
+        thread->jni_functions = threads.jni_functions;
         pthread_mutex_init(&thread->lock, NULL);
         pthread_cond_init(&thread->woken, NULL);
         thread->next = threads_first();
@@ -94,11 +93,11 @@ static Thread *take_unused(void)
     return thread;
 }
 
-static void release(Thread *thread)
+void thread_release(Thread *thread)
 {
     if (AO_load(&thread->has_stack)) {
         AO_store_full(&thread->has_stack, false);
-        interpreter_detach(thread);
+        stack_release(&thread->machine);
     }
     thread->machine = (Machine){.allocator = thread->machine.allocator};
     pthread_mutex_lock(&threads.lock);
@@ -106,191 +105,17 @@ static void release(Thread *thread)
     pthread_mutex_unlock(&threads.lock);
 }
 
-static Thread *acquire(size_t stack_bytes)
+Thread *thread_acquire(size_t stack_bytes)
 {
     Thread *const thread = take_unused();
     if (!thread)
         return NULL;
     thread->stack_bytes =
         STACK_SCALE * (stack_bytes < SMALLEST_STACK ? SMALLEST_STACK : stack_bytes);
-    if (!interpreter_attach(thread, thread->stack_bytes)) {
-        release(thread);
+    if (!stack_reserve(&thread->machine, thread->stack_bytes)) {
+        thread_release(thread);
         return NULL;
     }
     AO_store_release(&thread->has_stack, true);
     return thread;
-}
-
-static bool spawn(Thread *thread, void *(*run)(void *))
-{
-    pthread_attr_t attributes;
-    pthread_t ignored;
-    pthread_attr_init(&attributes);
-    pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
-    pthread_attr_setstacksize(&attributes, 2 * thread->stack_bytes + NATIVE_STACK);
-    const int error = GC_pthread_create(&ignored, &attributes, run, thread);
-    pthread_attr_destroy(&attributes);
-    return error == 0;
-}
-
-static void count_non_daemon(const Thread *thread, int change)
-{
-    if (thread->is_daemon)
-        return;
-    pthread_mutex_lock(&threads.lock);
-    threads.non_daemons += change;
-    pthread_cond_broadcast(&threads.ended);
-    pthread_mutex_unlock(&threads.lock);
-}
-
-static void begin_life(Thread *thread, Object *object)
-{
-    thread->object = object;
-    thread->is_daemon = FIELD(bool, object, "daemon");
-    *peer_of(object) = thread;
-    thread_set_status(thread, THREAD_RUNNABLE);
-    count_non_daemon(thread, +1);
-}
-
-static void end_life(Thread *thread)
-{
-    thread_set_status(thread, THREAD_TERMINATED);
-    AO_store_release((AO_t *)peer_of(thread->object), 0);
-    thread->object = NULL;
-}
-
-bool thread_create_object(Thread *thread, Object *group, const char *name, bool is_daemon)
-{
-    Class *const class = boot_class(thread, "java/lang/Thread");
-    Object *const object = class ? new_object(thread, class) : NULL;
-    if (!object)
-        return false;
-    /* The constructor copies these from the current thread, which is this very one. */
-    FIELD(int32_t, object, "priority") = NORMAL_PRIORITY;
-    FIELD(bool, object, "daemon") = is_daemon;
-    begin_life(thread, object);
-    call_virtual(thread, object, "<init>", "(Ljava/lang/ThreadGroup;Ljava/lang/String;)V",
-                 group ? group : threads.main_group, string_new(thread, name));
-    return !thread->exception;
-}
-
-static void report_uncaught(Thread *thread)
-{
-    call_exactly(thread, "java/lang/Thread", thread->object, "dispatchUncaughtException",
-                 "(Ljava/lang/Throwable;)V", exception_take(thread));
-    thread->exception = NULL;
-}
-
-void thread_finish(Thread *thread)
-{
-    Object *const object = thread->object;
-    if (thread->exception)
-        report_uncaught(thread);
-    call_exactly(thread, "java/lang/Thread", object, "exit", "()V");
-    thread->exception = NULL;
-    monitor_enter(thread, object);
-    end_life(thread);
-    monitor_notify(thread, object, true);
-    monitor_exit(thread, object);
-    if (thread->speculates)
-        speculation_detach(thread);
-    thread->speculates = false;
-    count_non_daemon(thread, -1);
-}
-
-static void *run(void *argument)
-{
-    Thread *const thread = current = argument;
-    if (thread->speculates)
-        speculation_attach(thread);
-    call_virtual(thread, thread->object, "run", "()V");
-    thread_finish(thread);
-    release(thread);
-    return NULL;
-}
-
-static bool is_the_programs(const Object *object)
-{
-    const Object *const group = FIELD(Object *, object, "group");
-    return threads.main_group && group && FIELD(Object *, group, "parent") &&
-           object->class->name != SYMBOL("jdk/internal/misc/InnocuousThread");
-}
-
-void thread_start(Thread *thread, Object *object)
-{
-    const int64_t wanted = FIELD(int64_t, object, "stackSize");
-    if (is_the_programs(object))
-        speculation_before_thread_start(thread);
-    Thread *const started = acquire(wanted <= 0          ? threads.stack_bytes
-                                    : wanted < INT32_MAX ? (size_t)wanted
-                                                         : INT32_MAX);
-    if (started) {
-        begin_life(started, object);
-        started->speculates = is_the_programs(object);
-        if (spawn(started, run))
-            return;
-        started->speculates = false;
-        end_life(started);
-        count_non_daemon(started, -1);
-        release(started);
-    }
-    throw_new(thread, "java/lang/OutOfMemoryError",
-              "unable to create native thread: possibly out of memory or process/resource limits "
-              "reached");
-}
-
-static void *run_first(void *argument)
-{
-    threads.first_body(current = argument);
-    return NULL;
-}
-
-void threads_start(size_t stack_bytes, void (*body)(Thread *thread))
-{
-    threads.stack_bytes = stack_bytes;
-    threads.first_body = body;
-    Thread *const thread = acquire(stack_bytes);
-    if (!thread || !spawn(thread, run_first))
-        vm_fail("cannot start the main thread with a stack of %zu KB", stack_bytes >> 10);
-}
-
-void threads_allow_speculation(Thread *main)
-{
-    threads.main_group = FIELD(Object *, main->object, "group");
-    main->speculates = true;
-    speculation_attach(main);
-}
-
-Thread *thread_attach(const char *name, bool is_daemon)
-{
-    struct GC_stack_base base;
-    if (!GC_thread_is_registered() && GC_get_stack_base(&base) == GC_SUCCESS)
-        GC_register_my_thread(&base);
-    Thread *const thread = current = acquire(threads.stack_bytes);
-    if (!thread)
-        return NULL;
-    if (thread_create_object(thread, NULL, name, is_daemon))
-        call_virtual(thread, threads.main_group, "add", "(Ljava/lang/Thread;)V", thread->object);
-    if (!thread->exception)
-        return thread;
-    thread->exception = NULL;
-    thread_detach(thread);
-    return NULL;
-}
-
-void thread_detach(Thread *thread)
-{
-    if (thread->object)
-        thread_finish(thread);
-    release(thread);
-    current = NULL;
-    GC_unregister_my_thread();
-}
-
-void threads_await_daemons_only(void)
-{
-    pthread_mutex_lock(&threads.lock);
-    while (threads.non_daemons > 0)
-        pthread_cond_wait(&threads.ended, &threads.lock);
-    pthread_mutex_unlock(&threads.lock);
 }

@@ -4,7 +4,7 @@
 
 #include <pthread.h>
 
-#include "interpreter/machine.h"
+#include "threads/machine.h"
 
 enum { THREAD_ID_SHIFT = 8 };
 
@@ -45,34 +45,20 @@ typedef enum ThreadStatus {
     THREAD_BLOCKED = 0x401,
 } ThreadStatus;
 
-/* Starts the first thread, which runs `body` and must not return. `stack_bytes` is as for -Xss, and
- * is what later threads get too. */
-void threads_start(size_t stack_bytes, void (*body)(Thread *thread));
+/* Gives the table that each thread's JNIEnv points to. Call it before the next. */
+void threads_offer_jni(const void *functions);
 
-/* From now on, the threads that the program starts may speculate. */
-void threads_allow_speculation(Thread *main);
+/* A record with a Java stack, whose size is as for -Xss. NULL if memory is short. */
+Thread *thread_acquire(size_t stack_bytes);
+void thread_release(Thread *thread);
 
 /* NULL on a thread that runs no Java. */
 Thread *thread_current(void);
-
-/* Makes the calling native thread a Java thread. NULL if that fails. Undone by thread_detach. */
-Thread *thread_attach(const char *name, bool is_daemon);
-void thread_detach(Thread *thread);
-
-/* Gives `thread` a java.lang.Thread. False with an exception in `thread`. */
-bool thread_create_object(Thread *thread, Object *group, const char *name, bool is_daemon);
-
-/* Thread.start0: `object` starts to run. */
-void thread_start(Thread *thread, Object *object);
-
-/* Reports a pending exception as uncaught, and ends the life of the java.lang.Thread. */
-void thread_finish(Thread *thread);
-
-/* Returns once all threads that are left are daemons. */
-void threads_await_daemons_only(void);
+void thread_set_current(Thread *thread);
 
 /* NULL unless it is alive. */
 Thread *thread_of(const Object *object);
+void thread_set_peer(Object *object, Thread *thread);
 
 /* The first of all threads, some of which may not be in use. */
 Thread *threads_first(void);

@@ -1,36 +1,11 @@
 /* Each thread sleeps on a condition of its own. */
 #include "threads/wait.h"
 
-#include <time.h>
+#include <spmt/spmt.h>
 
-#include "classes/member.h"
-#include "speculation/speculation.h"
+#include "base/clock.h"
+#include "model/member.h"
 #include "threads/exception.h"
-
-enum { SECOND = 1000000000 };
-
-int64_t time_by(clockid_t clock)
-{
-    struct timespec now;
-    clock_gettime(clock, &now);
-    return (int64_t)now.tv_sec * SECOND + now.tv_nsec;
-}
-
-int64_t time_now(void)
-{
-    return time_by(CLOCK_MONOTONIC);
-}
-
-int64_t time_of_day(void)
-{
-    return time_by(CLOCK_REALTIME);
-}
-
-int64_t time_after(int64_t delay, int64_t nanoseconds_per_unit)
-{
-    return delay > FOREVER / 2 / nanoseconds_per_unit ? FOREVER
-                                                      : time_now() + delay * nanoseconds_per_unit;
-}
 
 void thread_set_status(Thread *thread, ThreadStatus status)
 {
@@ -47,7 +22,8 @@ static void set_blocked(Thread *thread, bool is_blocked)
 
 void thread_block(Thread *thread, ThreadStatus status)
 {
-    speculation_block(thread);
+    if (thread->machine.parent) /* Its core is then free for a worker. */
+        spmt_block(thread->machine.parent);
     set_blocked(thread, true);
     thread_set_status(thread, status);
 }
@@ -56,7 +32,8 @@ void thread_unblock(Thread *thread)
 {
     thread_set_status(thread, THREAD_RUNNABLE);
     set_blocked(thread, false);
-    speculation_unblock(thread);
+    if (thread->machine.parent)
+        spmt_unblock(thread->machine.parent);
 }
 
 static volatile bool *interrupted(const Thread *thread)

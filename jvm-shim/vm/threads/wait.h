@@ -4,17 +4,6 @@
 
 #include "threads/thread.h"
 
-#define FOREVER INT64_MAX
-
-/* Times are in nanoseconds. */
-int64_t time_by(clockid_t clock);
-/* By the monotonic clock, which deadlines go by. */
-int64_t time_now(void);
-/* Since 1970. */
-int64_t time_of_day(void);
-/* The time after a delay that is not negative, or FOREVER if that is too far. */
-int64_t time_after(int64_t delay, int64_t nanoseconds_per_unit);
-
 void thread_set_status(Thread *thread, ThreadStatus status);
 
 /* Bracket a wait. In between, other threads may read this one's frames, holding its lock. */

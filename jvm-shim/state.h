@@ -1,0 +1,17 @@
+/* The shim's own state. */
+#ifndef JVM_SHIM_STATE_H
+#define JVM_SHIM_STATE_H
+
+#include <spmt/jvm_child.h>
+
+/* The identity of a child that has allocated nothing. No owner word ever holds it. */
+#define NO_IDENTITY UINT32_MAX
+
+struct spmt_jvm {
+    spmt_jvm_config config;
+    spmt_runtime *runtime;
+    volatile AO_t has_threads;
+    _Alignas(64) volatile AO_t identities_used;
+};
+
+#endif

@@ -1,0 +1,212 @@
+/* The interpreter that threads run: no barriers, and every slow path carried out. */
+#include "execution/plain.h"
+
+#include <spmt/memory.h>
+#include <string.h>
+
+#include "execution/unwind.h"
+#include "interpreter/link.h"
+#include "speculation/parent.h"
+#include "threads/exception.h"
+#include "threads/monitor.h"
+#include "threads/stack.h"
+
+typedef Thread Runner;
+#include "interpreter/instructions.h"
+
+HOOK spmt_frames *runner_frames(Thread *runner)
+{
+    return &runner->machine.context.frames;
+}
+
+HOOK Frame **runner_frame(Thread *runner)
+{
+    return &runner->machine.frame;
+}
+
+HOOK bool poll_is_due(Thread *runner, bool is_on_entry)
+{
+    return spmt_poll_is_due(&runner->machine.context, is_on_entry);
+}
+
+HOOK void note_polls(Thread *runner, uint64_t count)
+{
+    runner->machine.context.progress += count;
+}
+
+HOOK const char *return_mark(Thread *runner)
+{
+    return runner->machine.context.frames.watermark;
+}
+
+HOOK bool heap_load(Thread *runner, const Object *object, const void *address, spmt_jvm_type type,
+                    unsigned traits, uint64_t *bits)
+{
+    (void)runner, (void)object, (void)traits;
+    *bits = spmt_peek(address, spmt_jvm_width(type));
+    return true;
+}
+
+HOOK bool heap_store(Thread *runner, const Object *object, void *address, spmt_jvm_type type,
+                     unsigned traits, uint64_t bits)
+{
+    (void)object;
+    spmt_note_write(&runner->machine.context, traits_kind(traits));
+    spmt_poke(address, spmt_jvm_width(type), bits);
+    return true;
+}
+
+HOOK bool may_pass_limit(Thread *runner, const Frame *frame, const char *end)
+{
+    return stack_has_room(runner_frames(runner), frame, end);
+}
+
+HOOK bool may_use_volatile(Thread *runner, const Object *object, bool is_store)
+{
+    (void)object, (void)is_store;
+    if (runner->machine.parent)
+        speculation_note_slow_path(runner, EXIT_VOLATILE);
+    return true;
+}
+
+/* Entering may block, and a blocked thread's stack may be looked at: it is left to the slow path,
+ * which has saved the top frame. */
+HOOK bool enter_monitor(Thread *runner, Object *object)
+{
+    (void)runner, (void)object;
+    return false;
+}
+
+HOOK bool exit_monitor(Thread *runner, Object *object)
+{
+    return monitor_exit(runner, object);
+}
+
+HOOK Object *new_object(Thread *runner, Class *class)
+{
+    return allocate(&runner->machine.allocator, class, class->instance_size);
+}
+
+HOOK Object *new_array(Thread *runner, Class *class, int32_t length, unsigned kind)
+{
+    return allocate_array(&runner->machine.allocator, class, length, kind);
+}
+
+static void call_native(Thread *thread, Frame *frame)
+{
+    const Slot result = frame->method->native(thread, frame->method, frame->slots);
+    if (!thread->exception)
+        frame->slots[frame->pc++->a] = result;
+}
+
+static void enter(Thread *thread, Frame *frame)
+{
+    if (!link_frame(thread, &thread->machine.context.frames, frame) && !thread->exception)
+        throw_stack_overflow(thread);
+}
+
+static void monitor(Thread *thread, Frame *frame)
+{
+    if (frame->pc->op == OP_MONITOR_EXIT) {
+        throw_new(thread, "java/lang/IllegalMonitorStateException", "current thread is not owner");
+        return;
+    }
+    monitor_enter(thread, frame->slots[frame->pc->b].l);
+    frame->pc++;
+}
+
+/* Runs until the frame through which C entered is on top again. */
+static void interpret(Thread *thread)
+{
+    Machine *const machine = &thread->machine;
+    Op op = (Op)machine->frame->pc->op;
+    for (;;) {
+        const Exit why = run(thread, op, 0);
+        Frame *const frame = machine->frame;
+        if (why > EXIT_RETURN && machine->parent)
+            speculation_note_slow_path(thread, why);
+        switch (why) {
+        case EXIT_LEAVE:
+            return;
+        case EXIT_POLL:
+        case EXIT_POLL_ON_ENTRY:
+            speculation_poll(thread, why == EXIT_POLL_ON_ENTRY);
+            break;
+        case EXIT_ENTER_LOOP:
+            speculation_enter_loop(thread);
+            break;
+        case EXIT_LEAVE_LOOP:
+            speculation_leave_loop(thread);
+            break;
+        case EXIT_RETURN:
+            speculation_return(thread);
+            break;
+        case EXIT_LINK:
+            if (link_instruction(thread, frame, &op))
+                continue;
+            break;
+        case EXIT_ENTER:
+            enter(thread, frame);
+            break;
+        case EXIT_NATIVE:
+            call_native(thread, frame);
+            break;
+        case EXIT_MONITOR:
+            monitor(thread, frame);
+            break;
+        case EXIT_NO_MEMORY:
+            if (frame->pc->op == OP_NEW_ARRAY && frame->slots[frame->pc->b].i > LONGEST_ARRAY)
+                throw_array_too_long(thread);
+            else if (!speculation_give_back_memory(thread))
+                throw_out_of_memory(thread);
+            break;
+        default:
+            throw_fault(thread, why);
+        }
+        if (thread->exception && !unwind(thread))
+            return;
+        op = (Op)machine->frame->pc->op;
+    }
+}
+
+static bool c_stack_is_short(Machine *machine)
+{
+    const uintptr_t here = (uintptr_t)__builtin_frame_address(0);
+    const spmt_frames *const frames = &machine->context.frames;
+    if (!machine->frame)
+        machine->c_stack_start = here;
+    return machine->c_stack_start - here > 2 * (uintptr_t)(frames->limit - frames->base);
+}
+
+Slot interpreter_call(Thread *thread, Method *method, const Slot *arguments)
+{
+    /* A return finishes the first instruction, and goes on to the second. */
+    static const Instruction from_c[] = {{.op = OP_LEAVE, .a = 0}, {.op = OP_LEAVE}};
+
+    Machine *const machine = &thread->machine;
+    spmt_frames *const frames = &machine->context.frames;
+    Frame *const before = machine->frame;
+    Frame *const entry = (Frame *)(void *)frames->top;
+    Frame *const callee = (Frame *)(void *)&entry->slots[1];
+    const Code *const code = method_code(method);
+    char *const end = (char *)callee + code->frame_bytes;
+    if (!stack_has_room(frames, before, end) || c_stack_is_short(machine)) {
+        throw_stack_overflow(thread);
+        return (Slot){0};
+    }
+
+    *entry = (Frame){NULL, from_c, before ? (size_t)((char *)entry - (char *)before) : 0};
+    entry->slots[0].bits = 0;
+    *callee = (Frame){method, code->instructions, (size_t)((char *)callee - (char *)entry)};
+    frames->top = end;
+    if (method->argument_count)
+        memcpy(callee->slots, arguments, method->argument_count * sizeof(Slot));
+    machine->frame = callee;
+
+    interpret(thread);
+
+    const Slot result = entry->slots[0];
+    machine->frame = before;
+    frames->top = (char *)entry;
+    return result;
+}

@@ -1,0 +1,10 @@
+/* The interpreter that threads run. */
+#ifndef VM_EXECUTION_PLAIN_H
+#define VM_EXECUTION_PLAIN_H
+
+#include "base/value.h"
+
+/* The upcall `call`: see threads/upcalls.h. */
+Slot interpreter_call(Thread *thread, Method *method, const Slot *arguments);
+
+#endif

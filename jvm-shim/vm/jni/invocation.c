@@ -1,0 +1,65 @@
+/* Attaches and detaches native threads. */
+#include "jni/invocation.h"
+
+#include "execution/life.h"
+#include "jni/references.h"
+
+bool jni_supports(jint version)
+{
+    return version == JNI_VERSION_1_1 || version == JNI_VERSION_1_2 || version == JNI_VERSION_1_4 ||
+           version == JNI_VERSION_1_6 || version == JNI_VERSION_1_8 || version == JNI_VERSION_9 ||
+           version == JNI_VERSION_10;
+}
+
+static jint get_environment(JavaVM *vm, void **environment, jint version)
+{
+    (void)vm;
+    Thread *const thread = thread_current();
+    *environment = thread && jni_supports(version) ? jni_environment(thread) : NULL;
+    return *environment ? JNI_OK : thread ? JNI_EVERSION : JNI_EDETACHED;
+}
+
+static jint attach(void **environment, const JavaVMAttachArgs *arguments, bool is_daemon)
+{
+    if (!thread_current())
+        thread_attach(arguments && arguments->name ? arguments->name : "Native", is_daemon);
+    return get_environment(&jni_vm, environment, JNI_VERSION_10) == JNI_OK ? JNI_OK : JNI_ERR;
+}
+
+static jint attach_thread(JavaVM *vm, void **environment, void *arguments)
+{
+    (void)vm;
+    return attach(environment, arguments, false);
+}
+
+static jint attach_daemon(JavaVM *vm, void **environment, void *arguments)
+{
+    (void)vm;
+    return attach(environment, arguments, true);
+}
+
+static jint detach_thread(JavaVM *vm)
+{
+    (void)vm;
+    Thread *const thread = thread_current();
+    if (thread && thread->machine.frame)
+        return JNI_ERR;
+    if (thread)
+        thread_detach(thread);
+    return JNI_OK;
+}
+
+/* Only the launcher may end the VM. */
+static jint refuse_to_destroy(JavaVM *vm)
+{
+    (void)vm;
+    return JNI_ERR;
+}
+
+JavaVM jni_vm = &(const struct JNIInvokeInterface_){
+    .DestroyJavaVM = refuse_to_destroy,
+    .AttachCurrentThread = attach_thread,
+    .AttachCurrentThreadAsDaemon = attach_daemon,
+    .DetachCurrentThread = detach_thread,
+    .GetEnv = get_environment,
+};

@@ -1,0 +1,91 @@
+/* Refills the free lists, and allocates what is too large for them. */
+#include "memory/allocator.h"
+
+#include <gc/gc.h>
+#include <spmt/sync.h>
+#include <string.h>
+
+#include "memory/growth.h"
+
+static Object *allocate_large(const Class *class, size_t bytes)
+{
+    if (!class->component || !class->component->primitive)
+        return GC_malloc(bytes);
+    void *const memory = GC_malloc_atomic(bytes);
+    return memory ? memset(memory, 0, bytes) : NULL;
+}
+
+/* Threads take their blocks from the same fresh huge page, and so would all wait for its fault.
+ * Instead, whoever gets a page's first block takes the fault of one further on. */
+static void fault_ahead(const void *block)
+{
+    enum { BLOCK = 4 << 10, HUGE_PAGE = 2 << 20 };
+    volatile AO_t *const ahead = (AO_t *)(((uintptr_t)block & -(uintptr_t)BLOCK) + 2 * HUGE_PAGE);
+    if ((uintptr_t)block % HUGE_PAGE < BLOCK && GC_is_heap_ptr((const void *)ahead))
+        AO_fetch_and_add(ahead, 0);
+}
+
+/* The collector's lock puts a thread to sleep almost at once, and waking it costs more than many
+ * refills. So threads wait for their turn here, awake. It guards nothing, and one that has waited
+ * too long goes in anyway. */
+static volatile AO_TS_t turnstile = AO_TS_INITIALIZER;
+
+static void wait_for_turn(void)
+{
+    enum { MOST_TRIES = 1 << 11 };
+    for (unsigned tries = 0; tries < MOST_TRIES; tries++) {
+        if (turnstile == AO_TS_CLEAR && AO_test_and_set(&turnstile) == AO_TS_CLEAR)
+            return;
+        spmt_spin_hint();
+    }
+}
+
+/* A size that is much used gets ever larger batches. */
+static void fetch_batch(Batch *batch, size_t bytes)
+{
+    const unsigned wanted = batch->count + (batch->count < ALLOCATOR_BATCH);
+    batch->next = batch->count = 0;
+    wait_for_turn();
+    while (batch->count < wanted && (batch->lists[batch->count] = GC_malloc_many(bytes)))
+        batch->count++;
+    AO_CLEAR(&turnstile);
+}
+
+static Object *refill(Allocator *allocator, size_t granules)
+{
+    Batch *const batch = &allocator->batches[granules];
+    Object *first = NULL;
+    while (!first) { /* A collection may drop the lists at any moment. */
+        if (batch->next == batch->count)
+            fetch_batch(batch, granules * ALLOCATOR_GRANULE);
+        if (!batch->count)
+            return NULL;
+        first = (Object *)AO_load((volatile AO_t *)&batch->lists[batch->next]);
+        batch->lists[batch->next++] = NULL;
+    }
+    allocator->free[granules] = GC_NEXT(first);
+    fault_ahead(first);
+    return first;
+}
+
+void allocator_drop_batches(Allocator *allocator)
+{
+    for (size_t granules = 0; granules < ALLOCATOR_SIZES; granules++)
+        memset(allocator->batches[granules].lists, 0, sizeof allocator->batches->lists);
+}
+
+Object *allocate_alone(Class *class, size_t bytes)
+{
+    Object *const object = GC_malloc(bytes);
+    return object ? with_class(object, class) : NULL;
+}
+
+Object *allocate_slowly(Allocator *allocator, Class *class, size_t bytes)
+{
+    heap_make_room();
+    Object *const object =
+        bytes > ALLOCATOR_LARGEST
+            ? allocate_large(class, bytes)
+            : refill(allocator, (bytes + ALLOCATOR_GRANULE - 1) / ALLOCATOR_GRANULE);
+    return object ? with_class(object, class) : NULL;
+}

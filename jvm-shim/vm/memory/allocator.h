@@ -1,0 +1,76 @@
+/* Allocation from the collector through free lists that belong to one thread. Nothing here throws:
+ * NULL means that the heap is full. */
+#ifndef VM_MEMORY_ALLOCATOR_H
+#define VM_MEMORY_ALLOCATOR_H
+
+#include "base/object.h"
+#include "model/class.h"
+
+enum { ALLOCATOR_GRANULE = 16, ALLOCATOR_LARGEST = 256 };
+
+enum { ALLOCATOR_SIZES = ALLOCATOR_LARGEST / ALLOCATOR_GRANULE + 1, ALLOCATOR_BATCH = 16 };
+
+/* The lists of one size that a thread has fetched ahead. */
+typedef struct Batch {
+    void *lists[ALLOCATOR_BATCH];
+    unsigned next, count;
+} Batch;
+
+/* Zeroed to start. It must live in memory that the collector scans. */
+typedef struct Allocator {
+    void *free[ALLOCATOR_SIZES];
+    Batch batches[ALLOCATOR_SIZES];
+} Allocator;
+
+/* A child reads a header with no log, so that must be visible before any reference to it. */
+static inline Object *with_class(Object *object, Class *class)
+{
+    object->class = class;
+    AO_nop_write();
+    return object;
+}
+
+static inline Object *with_length(Object *array, int32_t length, unsigned kind)
+{
+    if (array) {
+        ((Array *)array)->length = length;
+        ((Array *)array)->kind = (uint8_t)kind;
+        AO_nop_write();
+    }
+    return array;
+}
+
+/* For the collector, with the world stopped. Else idle threads could hold much of the heap. */
+void allocator_drop_batches(Allocator *allocator);
+
+/* With no lists, on any thread that the collector knows. */
+Object *allocate_alone(Class *class, size_t bytes);
+
+Object *allocate_slowly(Allocator *allocator, Class *class, size_t bytes);
+
+/* `bytes` includes the header. All but the class pointer is zero. */
+static inline Object *allocate(Allocator *allocator, Class *class, size_t bytes)
+{
+    const size_t granules = (bytes + ALLOCATOR_GRANULE - 1) / ALLOCATOR_GRANULE;
+    if (UNLIKELY(bytes > ALLOCATOR_LARGEST || !allocator->free[granules]))
+        return allocate_slowly(allocator, class, bytes);
+    Object *const object = allocator->free[granules];
+    allocator->free[granules] = object->class; /* A free cell links through its first word. */
+    return with_class(object, class);
+}
+
+static inline size_t array_bytes(const Class *class, int32_t length)
+{
+    return sizeof(Array) + (size_t)length * class->element_size;
+}
+
+/* `length` is not negative. */
+static inline Object *allocate_array(Allocator *allocator, Class *class, int32_t length,
+                                     unsigned kind)
+{
+    if (UNLIKELY(length > LONGEST_ARRAY))
+        return NULL;
+    return with_length(allocate(allocator, class, array_bytes(class, length)), length, kind);
+}
+
+#endif

@@ -1,0 +1,90 @@
+/* Starts bdwgc, and decides how its heap grows. */
+#include "memory/growth.h"
+
+#include <atomic_ops.h>
+#include <gc/gc.h>
+#include <gc/gc_mark.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/param.h>
+#include <unistd.h>
+
+#include "base/permanent.h"
+
+enum { DEFAULT_INITIAL_BYTES = 32 << 20, SMALL_HEAP_BYTES = 256 << 20, SMALL_HEAP_GROWTH = 4 };
+
+static size_t max_heap_bytes;
+static size_t least_allowance;  /* What may be allocated between collections. */
+static volatile AO_t shortfall; /* What that lacks of free memory. */
+
+/* Marking a small heap again and again as it grows costs more than the memory would. Beyond that,
+ * the collector's own rule allows about twice what is alive. */
+void heap_allow_for_survivors(void)
+{
+    const size_t wanted = SMALL_HEAP_GROWTH * (GC_get_heap_size() - GC_get_free_bytes());
+    const size_t most = MIN(max_heap_bytes / 4, SMALL_HEAP_BYTES);
+    const size_t allowance = MAX(least_allowance, MIN(wanted, most));
+    GC_set_min_bytes_allocd(allowance);
+    AO_store(&shortfall, allowance - MIN(allowance, GC_get_free_bytes()));
+}
+
+/* The collector would get there in small sections, whose ends get no huge pages, and whose faults
+ * would hold up every thread that allocates. */
+void heap_make_room(void)
+{
+    const AO_t bytes = AO_load(&shortfall);
+    if (bytes && AO_compare_and_swap(&shortfall, bytes, 0))
+        GC_expand_hp(bytes);
+}
+
+/* Page faults would take much of an allocating program's time. The collector does not say where its
+ * new section is, but mappings go downward, so it is all but always the lowest. */
+static void ask_for_huge_pages(GC_word heap_bytes)
+{
+    static size_t advised;
+    const size_t page = getpagesize();
+    char *section = (char *)((uintptr_t)GC_least_plausible_heap_addr & -page);
+    while (!GC_is_heap_ptr(section) && section < (char *)GC_greatest_plausible_heap_addr)
+        section += page;
+    madvise(section, heap_bytes - advised, MADV_HUGEPAGE);
+    advised = heap_bytes;
+}
+
+/* Memory given back would only be faulted in again, and in small pages. The collector takes this
+ * one setting from nowhere but the environment. */
+static void start_without_unmapping(void)
+{
+    static const char setting[] = "GC_UNMAP_THRESHOLD";
+    const bool is_ours = !getenv(setting) && setenv(setting, "0", false) == 0;
+    GC_INIT();
+    if (is_ours)
+        unsetenv(setting);
+}
+
+void heap_start(size_t initial_bytes, size_t max_bytes)
+{
+    const size_t quarter_of_memory = (size_t)sysconf(_SC_PHYS_PAGES) / 4 * getpagesize();
+    max_heap_bytes = max_bytes ? max_bytes : address_space_share(quarter_of_memory, 4);
+    if (initial_bytes < DEFAULT_INITIAL_BYTES)
+        initial_bytes = DEFAULT_INITIAL_BYTES;
+    if (initial_bytes > max_heap_bytes / 2)
+        initial_bytes = max_heap_bytes / 2;
+
+    GC_set_all_interior_pointers(0);
+    GC_set_no_dls(1);
+    GC_set_dont_precollect(1);
+    GC_set_warn_proc(GC_ignore_warn_proc);
+    GC_set_on_heap_resize(ask_for_huge_pages);
+    start_without_unmapping();
+    GC_set_max_heap_size(max_heap_bytes);
+    GC_set_max_retries(1);
+    GC_set_free_space_divisor(1);
+    GC_set_min_bytes_allocd(least_allowance = initial_bytes / 2);
+    GC_expand_hp(initial_bytes);
+    GC_allow_register_threads();
+}
+
+size_t heap_max_bytes(void)
+{
+    return max_heap_bytes;
+}

@@ -1,0 +1,18 @@
+/* The collected heap's size. */
+#ifndef VM_MEMORY_GROWTH_H
+#define VM_MEMORY_GROWTH_H
+
+#include <stddef.h>
+
+/* Starts the collector. A size of 0 asks for the default. */
+void heap_start(size_t initial_bytes, size_t max_bytes);
+
+size_t heap_max_bytes(void);
+
+/* Grows the heap to last until the next collection, if the last one found it short. */
+void heap_make_room(void);
+
+/* For the end of a collection. */
+void heap_allow_for_survivors(void);
+
+#endif

@@ -1,0 +1,13 @@
+/* The table of interned strings, which keeps none of them alive. */
+#ifndef VM_MEMORY_INTERN_H
+#define VM_MEMORY_INTERN_H
+
+#include "base/value.h"
+
+/* The one String with the text of `string`, which becomes the one if there is none. */
+Object *intern_string(Object *string);
+
+/* For the collector, while the world is stopped: forgets the unmarked strings. */
+void intern_sweep(void);
+
+#endif

@@ -1,0 +1,4 @@
+/* Holds the core classes. */
+#include "model/core.h"
+
+struct Core core;

@@ -1,0 +1,216 @@
+/* The speculative interpreter: the same instructions, with barriers, and with a stop in place of
+ * nearly every slow path. */
+#include <spmt/deferred.h>
+
+#include "classes/polymorphic.h"
+#include "interpreter/exit.h"
+#include "interpreter/link.h"
+#include "speculation/child.h"
+#include "threads/monitor.h"
+#include "threads/stack.h"
+
+typedef Child Runner;
+#include "interpreter/instructions.h"
+
+HOOK spmt_frames *runner_frames(Child *runner)
+{
+    return &runner->context->frames;
+}
+
+HOOK Frame **runner_frame(Child *runner)
+{
+    return &runner->frame;
+}
+
+HOOK bool poll_is_due(Child *runner, bool is_on_entry)
+{
+    return spmt_child_poll_is_due(runner->context, is_on_entry);
+}
+
+HOOK void note_polls(Child *runner, uint64_t count)
+{
+    (void)runner, (void)count;
+}
+
+HOOK const char *return_mark(Child *runner)
+{
+    return runner->mark;
+}
+
+HOOK bool heap_load(Child *runner, const Object *object, const void *address, spmt_jvm_type type,
+                    unsigned traits, uint64_t *bits)
+{
+    if (spmt_may_read_directly(runner->context, traits_kind(traits)) ||
+        LIKELY(spmt_jvm_is_private(runner->shim, owner_of(object)))) {
+        *bits = spmt_peek(address, spmt_jvm_width(type));
+        return true;
+    }
+    return spmt_jvm_load(runner->shim, NULL, address, type, bits);
+}
+
+HOOK bool heap_store(Child *runner, const Object *object, void *address, spmt_jvm_type type,
+                     unsigned traits, uint64_t bits)
+{
+    if (traits & TRAIT_FINAL)
+        spmt_jvm_note_final_store(runner->shim);
+    if (!spmt_jvm_is_private(runner->shim, owner_of(object)))
+        spmt_note_write(runner->context, traits_kind(traits));
+    return spmt_jvm_store(runner->shim, owner_of(object), address, type, bits);
+}
+
+HOOK bool may_pass_limit(Child *runner, const Frame *frame, const char *end)
+{
+    (void)runner, (void)frame, (void)end;
+    return false;
+}
+
+HOOK bool may_use_volatile(Child *runner, const Object *object, bool is_store)
+{
+    return is_store ? spmt_jvm_may_synchronise(runner->shim, owner_of(object))
+                    : spmt_jvm_may_read_volatile(runner->shim, owner_of(object));
+}
+
+HOOK bool enter_monitor(Child *runner, Object *object)
+{
+    return spmt_jvm_may_synchronise(runner->shim, &object->owner) &&
+           monitor_enter_unshared(runner->thread, object);
+}
+
+HOOK bool exit_monitor(Child *runner, Object *object)
+{
+    return spmt_jvm_may_synchronise(runner->shim, &object->owner) &&
+           monitor_exit_unshared(runner->thread, object);
+}
+
+HOOK Object *new_object(Child *runner, Class *class)
+{
+    return child_allocate(runner, class, class->instance_size);
+}
+
+HOOK Object *new_array(Child *runner, Class *class, int32_t length, unsigned kind)
+{
+    return child_allocate_array(runner, class, length, kind);
+}
+
+static void *result_slot(void *frame)
+{
+    Frame *const caller = frame;
+    return &caller->slots[caller->pc->a];
+}
+
+static spmt_stop leave_frame(Child *child)
+{
+    Frame *const frame = child->frame;
+    const Slot *const result = &frame->slots[frame->pc->b];
+    /* Volatile: once the frame is popped, the collector finds a reference here alone. */
+    const volatile uint64_t bits = result->bits;
+    const spmt_stop stop =
+        frame->pc->op == OP_RETURN
+            ? spmt_defer_return(child->shim->task, frame, frame_below(frame), result, result_slot)
+            : spmt_child_pop(child->shim->task, frame, frame_below(frame));
+    if (stop == SPMT_GO_ON)
+        frame_return(&child->frame, frame->pc->op, bits);
+    return stop;
+}
+
+static bool enter_frame(Child *child)
+{
+    Frame *const frame = child->frame;
+    Method *const accessor = polymorphic_var_handle_accessor(frame_method(frame_below(frame)),
+                                                             frame->method, frame->slots);
+    if (accessor)
+        frame->method = accessor;
+    return link_frame(NULL, runner_frames(child), frame);
+}
+
+static spmt_stop go_on_if(bool is_possible, spmt_stop otherwise)
+{
+    return is_possible ? SPMT_GO_ON : otherwise;
+}
+
+static spmt_stop take_slow_path(Child *child, Exit why)
+{
+    Op linked;
+    switch (why) {
+    case EXIT_PAUSE:
+        return SPMT_GO_ON;
+    case EXIT_POLL:
+    case EXIT_POLL_ON_ENTRY:
+        return spmt_child_poll(child->shim->task, child->frame, why == EXIT_POLL_ON_ENTRY);
+    case EXIT_ENTER_LOOP:
+        return child_enter_loop(child);
+    case EXIT_LEAVE_LOOP:
+        return child_leave_loop(child);
+    case EXIT_RETURN:
+        return leave_frame(child);
+    case EXIT_LINK:
+        return go_on_if(link_instruction(NULL, child->frame, &linked), SPMT_STOP_LINKAGE);
+    case EXIT_ENTER:
+        return go_on_if(enter_frame(child), SPMT_STOP_LINKAGE);
+    case EXIT_NATIVE:
+        return go_on_if(child_call_native(child), SPMT_STOP_UNSAFE);
+    case EXIT_THROW:
+        return go_on_if(child_throw(child), SPMT_STOP_EXCEPTION);
+    case EXIT_LEAVE:
+        return SPMT_STOP_UNSAFE;
+    case EXIT_MONITOR:
+    case EXIT_VOLATILE:
+        return SPMT_STOP_SYNCHRONISATION;
+    case EXIT_REFUSED:
+        return go_on_if(track_refused_load(child), SPMT_STOP_BUFFER_FULL);
+    case EXIT_NO_MEMORY:
+        return SPMT_STOP_MEMORY;
+    case EXIT_STACK_OVERFLOW:
+        return SPMT_STOP_STACK_FULL;
+    default:
+        return SPMT_STOP_EXCEPTION;
+    }
+}
+
+/* One instruction that may use a deferred slot. */
+static spmt_stop step(Child *child)
+{
+    Frame *const frame = child->frame;
+    const Instruction *const pc = frame->pc;
+    Op op = (Op)pc->op;
+    const Tracking tracking = track_before(child, &op);
+    if (tracking != TRACKING_RUN)
+        return go_on_if(tracking == TRACKING_DEFERRED, SPMT_STOP_UNKNOWN_VALUE);
+
+    const Exit why = run(child, op, UINT64_MAX);
+    const bool has_run = why == EXIT_PAUSE || why == EXIT_POLL_ON_ENTRY;
+    if (has_run && !track_after(child, frame, pc, op))
+        return SPMT_STOP_UNKNOWN_VALUE;
+    return take_slow_path(child, why);
+}
+
+/* A return may come to a frame with deferred slots, so while there are any it is a slow path. */
+static spmt_stop advance(Child *child)
+{
+    Frame *const frame = child->frame;
+    const bool has_deferred = spmt_has_deferred(child->shim->task);
+    const uint64_t watched =
+        has_deferred ? spmt_deferred_slots(child->shim->task, frame->slots) : 0;
+    const Op op = (Op)frame->pc->op;
+    child->mark = has_deferred ? (char *)frame : runner_frames(child)->watermark;
+    if (watched && may_use(frame->pc, op, watched))
+        return step(child);
+    return take_slow_path(child, run(child, op, watched));
+}
+
+spmt_stop run_child(spmt_jvm_child *shim, void **frame, void *worker, void *context)
+{
+    (void)context;
+    Child child = {shim, shim->context, *frame, NULL, worker, spmt_child_thread(shim->task)};
+    Call *const call = child.frame->pc->op == OP_NESTED_LOOP ? NULL : child.frame->pc->call;
+    if (!child_take_result(&child))
+        return SPMT_GO_ON;
+
+    spmt_stop stop = SPMT_GO_ON;
+    while (stop == SPMT_GO_ON)
+        stop = advance(&child);
+    if (stop == SPMT_STOP_UNKNOWN_VALUE && call && !AO_load(&call->has_been_missed))
+        AO_store(&call->has_been_missed, true);
+    *frame = child.frame;
+    return stop;
+}

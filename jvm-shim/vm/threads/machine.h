@@ -1,0 +1,22 @@
+/* The state that an interpreter runs on: a stack of frames, and somewhere to allocate. */
+#ifndef VM_THREADS_MACHINE_H
+#define VM_THREADS_MACHINE_H
+
+#include <spmt/context.h>
+
+#include "memory/allocator.h"
+
+/* The room beyond a stack's limit in which a StackOverflowError is made. */
+enum { STACK_RESERVE = 64 * 1024 };
+
+typedef struct Machine {
+    /* The collector must scan from `context.frames.base` to `context.frames.top`. */
+    spmt_context context;
+    Frame *frame; /* The top frame, whenever the interpreter has called out to C; else stale. */
+    Allocator allocator;
+    uintptr_t c_stack_start;
+    bool is_on_reserve;
+    struct spmt_parent *parent; /* NULL unless this thread speculates. */
+} Machine;
+
+#endif

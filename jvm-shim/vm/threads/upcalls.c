@@ -1,0 +1,4 @@
+/* Holds the upcalls. */
+#include "threads/upcalls.h"
+
+struct Upcalls upcalls;

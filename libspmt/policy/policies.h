@@ -1,0 +1,9 @@
+/* The fork policies that there are. */
+#ifndef LIBSPMT_POLICY_POLICIES_H
+#define LIBSPMT_POLICY_POLICIES_H
+
+#include "libspmt/state/policy.h"
+
+extern const Policy auto_policy, eager_policy, stress_policy, plugged_policy;
+
+#endif
