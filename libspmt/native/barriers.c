@@ -300,11 +300,14 @@ ITM void *_ITM_memsetW(void *to, int byte, size_t bytes)
     return to;
 }
 
-/* What follows this call has no barriers: input, output, or a function with no twin. */
+/* What follows this call has no barriers: input, output, or a function with no twin. A const or
+ * pure function may make it too: on any thread, and even within a malloc() of the program's own. */
 ITM void _ITM_changeTransactionMode(int mode)
 {
     (void)mode;
-    become_parent(SPMT_STOP_UNSAFE);
+    const Runner *const runner = current_runner();
+    if (runner && !AO_load(&runner->is_in_library))
+        become_parent(SPMT_STOP_UNSAFE);
 }
 
 ITM spmt_function *_ITM_getTMCloneOrIrrevocable(spmt_function *function)

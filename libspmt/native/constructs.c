@@ -220,12 +220,14 @@ void spmt_run_sequence(void (*first)(void *), void *a, void (*then)(void *), voi
         parent_poll(parent, false);
     grain_set_gate(runner);
     first(a);
-    if (parent->context.frames.top != (char *)(frame + 1) || has_child(runner, frame)) {
-        finish(height_of(runner, frame));
+    const bool is_plain =
+        parent->context.frames.top == (char *)(frame + 1) && !has_child(runner, frame);
+    if (!is_plain && !parent_advance(parent, frame)) {
+        parent_pop(parent, frame);
         return;
     }
     parent_pop(parent, frame);
-    then(b);
+    then(b); /* A tail call even after an abort, so that a long list needs no deep stack. */
 }
 
 bool spmt_set_read_only(const void *start, size_t bytes)

@@ -8,13 +8,23 @@
 
 enum { GUARD_BYTES = 1 << 20, PAGES = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE };
 
+/* A recursion along a list holds a fiber for each commit, and must leave the program its share of
+ * the mappings that the system allows. */
+enum { MOST_FIBERS = 1024 };
+
 static spmt_recycler *fibers;
+static volatile AO_t fiber_count;
 
 static void *create(void *context)
 {
     (void)context;
+    if (AO_load(&fiber_count) >= MOST_FIBERS)
+        return NULL;
     void *const fiber = mmap(NULL, sizeof(Fiber), PROT_READ | PROT_WRITE, PAGES, -1, 0);
-    return fiber == MAP_FAILED ? NULL : fiber;
+    if (fiber == MAP_FAILED)
+        return NULL;
+    AO_fetch_and_add1(&fiber_count);
+    return fiber;
 }
 
 static void release_stack(Fiber *fiber)
@@ -30,6 +40,7 @@ static void destroy(void *fiber, void *context)
     (void)context;
     release_stack(fiber);
     munmap(fiber, sizeof(Fiber));
+    AO_fetch_and_sub1(&fiber_count);
 }
 
 bool fibers_start(void)
@@ -38,6 +49,12 @@ bool fibers_start(void)
         fibers = spmt_recycler_create(&(spmt_recycler_config){
             .create = create, .destroy = destroy, .block_size = 1, .pool_limit = 64});
     return fibers != NULL;
+}
+
+void fibers_end(void)
+{
+    spmt_recycler_destroy(fibers);
+    fibers = NULL;
 }
 
 static bool reserve_stack(Fiber *fiber, size_t bytes)

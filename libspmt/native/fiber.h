@@ -28,6 +28,8 @@ typedef struct Fiber {
 
 /* Once, before the rest. False if memory is short. */
 bool fibers_start(void);
+/* After the rest, when all have been put. */
+void fibers_end(void);
 
 /* A fiber whose first resumption calls `function`. NULL if memory is short. */
 Fiber *fiber_get(size_t stack_bytes, void (*function)(void));

@@ -16,6 +16,8 @@
 #define SMALLEST_FIBER ((size_t)8 << 20)
 #define LARGEST_FIBER ((size_t)4 << 30)
 
+enum { TWIN_GROWTH = 4 }; /* A twin keeps more across its calls, and so needs more stack. */
+
 void *caller(void *frame, const void **site, void *context)
 {
     (void)context;
@@ -78,7 +80,8 @@ static void find_machine_stack(Parent *parent)
         pthread_attr_destroy(&attributes);
         parent->machine_stack = (Range){(uintptr_t)start, bytes};
     }
-    bytes = bytes < SMALLEST_FIBER ? SMALLEST_FIBER : bytes > LARGEST_FIBER ? LARGEST_FIBER : bytes;
+    bytes = bytes > LARGEST_FIBER / TWIN_GROWTH ? LARGEST_FIBER : bytes * TWIN_GROWTH;
+    bytes = bytes < SMALLEST_FIBER ? SMALLEST_FIBER : bytes;
     parent->machine_stack_bytes = (bytes + SMALLEST_FIBER - 1) / SMALLEST_FIBER * SMALLEST_FIBER;
 }
 

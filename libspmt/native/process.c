@@ -62,7 +62,7 @@ static void read_settings(const spmt_host *host)
     else if (!twins_exist())
         run_sequentially("sequential: there are no twins; mark the bodies SPMT_SPECULATIVE, and "
                          "compile with the GCC that built spmt-native and the flags from "
-                         "pkg-config, without -flto or -fsanitize");
+                         "pkg-config, without -flto, -fsanitize or -ftrapv");
 }
 
 bool process_set_up(const spmt_host *host)
@@ -77,12 +77,14 @@ bool process_set_up(const spmt_host *host)
 
 static void start_runtime(void)
 {
-    if (!fibers_start() || spmt_create(&process.config, &process.runtime) != SPMT_OK)
+    if (!fibers_start() || spmt_create(&process.config, &process.runtime) != SPMT_OK) {
+        fibers_end();
         run_sequentially(OUT_OF_MEMORY);
-    else if (!spmt_worker_count(process.runtime))
+    } else if (!spmt_worker_count(process.runtime)) {
         run_sequentially("sequential: there is only one core, or no worker could be started");
-    else
+    } else {
         faults_start();
+    }
 }
 
 spmt_parent *process_attach(spmt_context *context, void *thread)
@@ -122,6 +124,7 @@ void process_end_runtime(void)
         return;
     write_files();
     spmt_destroy(process.runtime);
+    fibers_end();
     process.runtime = NULL;
     process.is_sequential = true;
 }

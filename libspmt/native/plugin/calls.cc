@@ -10,32 +10,63 @@ bool is_marked(tree function)
     return lookup_attribute("transaction_callable", TYPE_ATTRIBUTES(TREE_TYPE(function)));
 }
 
-/* GCC crashes on a twin with setjmp(), and lets one with a table of labels jump to plain code. */
+/* GCC crashes on a twin with setjmp(), and lets one with a computed goto jump to plain code. */
 bool jumps(const function *body)
 {
+    for (basic_block block = body->cfg ? ENTRY_BLOCK_PTR_FOR_FN(body) : NULL; block;
+         block = block->next_bb) {
+        if (last_stmt(block) && computed_goto_p(last_stmt(block)))
+            return true;
+    }
     return body->calls_setjmp || body->has_forced_label_in_static || body->has_nonlocal_label;
 }
 
-/* A mark outweighs `noclone`, but not those. */
-void settle_mark(function *body)
+/* A weak function's twin would outlive its replacement, and a constructor's would be one too. */
+bool must_have_no_twin(tree decl)
 {
-    const tree decl = body->decl, type = TREE_TYPE(decl);
-    if (is_marked(decl) && jumps(body))
+    return (DECL_WEAK(decl) && !DECL_COMDAT(decl) && !DECL_EXTERNAL(decl)) ||
+           DECL_STATIC_CONSTRUCTOR(decl) || DECL_STATIC_DESTRUCTOR(decl) ||
+           (DECL_STRUCT_FUNCTION(decl) && jumps(DECL_STRUCT_FUNCTION(decl)));
+}
+
+/* A mark outweighs `noclone`, but not those. */
+void settle_mark(tree decl)
+{
+    const tree type = TREE_TYPE(decl);
+    if (is_marked(decl) && must_have_no_twin(decl))
         TREE_TYPE(decl) = build_type_attribute_variant(
             type, remove_attribute("transaction_callable", copy_list(TYPE_ATTRIBUTES(type))));
     else if (is_marked(decl))
         DECL_ATTRIBUTES(decl) = remove_attribute("noclone", copy_list(DECL_ATTRIBUTES(decl)));
 }
 
+bool needs_no_twin(tree function)
+{
+    return flags_from_decl_or_type(function) & (ECF_CONST | ECF_TM_PURE);
+}
+
+/* An attribute, so that the copies which GCC makes of the function have it too. */
+const char called_plain[] = "spmt called plain";
+
+void note_called_plain(cgraph_node *node)
+{
+    if (lookup_attribute(called_plain, DECL_ATTRIBUTES(node->decl)))
+        return;
+    DECL_ATTRIBUTES(node->decl) =
+        tree_cons(get_identifier(called_plain), NULL_TREE, DECL_ATTRIBUTES(node->decl));
+    for (cgraph_edge *call = node->callees; call; call = call->next_callee)
+        note_called_plain(call->callee->ultimate_alias_target());
+}
+
 /* GCC never calls the twin of a function in another file, and may crash on a call of one that it
  * cannot copy. */
 bool needs_lookup(tree callee)
 {
+    if (must_have_no_twin(callee))
+        return !needs_no_twin(callee);
     if (!DECL_STRUCT_FUNCTION(callee) || !gimple_has_body_p(callee))
         return DECL_EXTERNAL(callee) && is_marked(callee);
-    return jumps(DECL_STRUCT_FUNCTION(callee)) ||
-           (lookup_attribute("noclone", DECL_ATTRIBUTES(callee)) &&
-            !(flags_from_decl_or_type(callee) & (ECF_CONST | ECF_TM_PURE)));
+    return lookup_attribute("noclone", DECL_ATTRIBUTES(callee)) && !needs_no_twin(callee);
 }
 
 /* Then a twin looks the callee's twin up as it runs. The optimiser makes the plain function's call
@@ -141,7 +172,9 @@ struct PrepareCalls : simple_ipa_opt_pass {
         FOR_EACH_FUNCTION_WITH_GIMPLE_BODY(node)
         {
             push_cfun(DECL_STRUCT_FUNCTION(node->decl));
-            settle_mark(cfun);
+            settle_mark(node->decl);
+            if (needs_no_twin(node->decl))
+                note_called_plain(node);
             if (gimple_in_ssa_p(cfun))
                 prepare_calls(cfun);
             pop_cfun();
@@ -151,6 +184,11 @@ struct PrepareCalls : simple_ipa_opt_pass {
 };
 
 } // namespace
+
+bool runs_plain_in_child(tree function)
+{
+    return needs_no_twin(function) || lookup_attribute(called_plain, DECL_ATTRIBUTES(function));
+}
 
 opt_pass *make_calls_pass()
 {

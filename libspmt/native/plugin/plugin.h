@@ -65,6 +65,10 @@ inline built_in_function built_in_of(gimple *statement)
  * returns whether it has. */
 bool split_copy(gimple_stmt_iterator *at);
 
+/* calls.cc: whether a child may run this function as it stands. It is const or marked pure, or such
+ * a function calls it. */
+bool runs_plain_in_child(tree function);
+
 /* calls.cc and shortcuts.cc */
 opt_pass *make_calls_pass();
 opt_pass *make_shortcuts_pass();

@@ -144,18 +144,32 @@ void spell_out_bits(gimple_stmt_iterator *at, Mend *mend)
 
 tree find_thread_local(tree *node, int *, void *)
 {
-    static const char *const accessors[] = {
-        "__errno_location", "__h_errno_location",  "pthread_self",       "thrd_current",
-        "__ctype_b_loc",    "__ctype_tolower_loc", "__ctype_toupper_loc"};
-    if (VAR_P(*node) && DECL_THREAD_LOCAL_P(*node))
-        return *node;
-    if (TREE_CODE(*node) == FUNCTION_DECL && DECL_NAME(*node)) {
-        for (const char *accessor : accessors) {
-            if (id_equal(DECL_NAME(*node), accessor))
-                return *node;
+    return VAR_P(*node) && DECL_THREAD_LOCAL_P(*node) ? *node : NULL_TREE;
+}
+
+/* A library's const function with no arguments, such as pthread_self() or the one behind errno. */
+bool asks_about_thread(gimple *statement)
+{
+    const tree callee = is_gimple_call(statement) ? gimple_call_fndecl(statement) : NULL_TREE;
+    return callee && DECL_EXTERNAL(callee) && gimple_call_flags(statement) & ECF_CONST &&
+           gimple_call_lhs(statement) && !gimple_call_num_args(statement);
+}
+
+bool depends_on_thread(basic_block block)
+{
+    for (gphi_iterator at = gsi_start_phis(block); !gsi_end_p(at); gsi_next(&at)) {
+        for (unsigned i = 0; i < gimple_phi_num_args(at.phi()); i++) {
+            if (walk_tree(gimple_phi_arg_def_ptr(at.phi(), i), find_thread_local, NULL, NULL))
+                return true;
         }
     }
-    return NULL_TREE;
+    for (gimple_stmt_iterator at = gsi_start_nondebug_bb(block); !gsi_end_p(at);
+         gsi_next_nondebug(&at)) {
+        if (walk_gimple_op(gsi_stmt(at), find_thread_local, NULL) ||
+            asks_about_thread(gsi_stmt(at)))
+            return true;
+    }
+    return false;
 }
 
 /* GCC crashes on a call in a twin if its graph of calls does not know the callee. */
@@ -212,7 +226,6 @@ Mend mend_statement(gimple_stmt_iterator *at)
     Mend mend = {};
     if (is_gimple_debug(statement) || gimple_clobber_p(statement))
         return mend;
-    mend.needs_parent = walk_gimple_op(statement, find_thread_local, NULL) != NULL_TREE;
     if (!is_safe_in_child(statement)) {
         gimple_seq_add_stmt(&mend.before, hand_over_to_parent());
         if (is_gimple_call(statement))
@@ -235,11 +248,6 @@ Mend mend_statement(gimple_stmt_iterator *at)
 bool mend_block(basic_block block)
 {
     bool needs_parent = false;
-    for (gphi_iterator at = gsi_start_phis(block); !gsi_end_p(at); gsi_next(&at)) {
-        for (unsigned i = 0; i < gimple_phi_num_args(at.phi()); i++)
-            needs_parent |= walk_tree(gimple_phi_arg_def_ptr(at.phi(), i), find_thread_local, NULL,
-                                      NULL) != NULL_TREE;
-    }
     for (gimple_stmt_iterator at = gsi_start_bb(block); !gsi_end_p(at); gsi_next(&at)) {
         const Mend mend = mend_statement(&at);
         gimple *const statement = gsi_stmt(at);
@@ -254,6 +262,29 @@ bool mend_block(basic_block block)
             gsi_insert_seq_on_edge(onward, mend.after);
     }
     return needs_parent;
+}
+
+/* Stale data may lead a child to abort(), which GCC thinks harmless, or to a failed assertion in a
+ * pure function. */
+void stop_at_dead_end(basic_block block)
+{
+    gimple_stmt_iterator last = gsi_last_nondebug_bb(block);
+    if (!gsi_end_p(last) && is_gimple_call(gsi_stmt(last)) &&
+        gimple_call_flags(gsi_stmt(last)) & ECF_NORETURN)
+        gsi_insert_before(&last, hand_over_to_parent(), GSI_SAME_STMT);
+}
+
+/* GCC leaves out some of the barriers of a new block that does not escape. But the rest go to the
+ * buffer, and a block from the program's own allocator is not the child's alone. */
+void forget_what_pointers_reach(function *twin)
+{
+    unsigned i;
+    tree name;
+    FOR_EACH_SSA_NAME(i, name, twin)
+    {
+        if (POINTER_TYPE_P(TREE_TYPE(name)) && SSA_NAME_PTR_INFO(name))
+            pt_solution_reset(&SSA_NAME_PTR_INFO(name)->pt);
+    }
 }
 
 /* The header's inline functions ask this, and each copy of them keeps only its own way. */
@@ -280,24 +311,31 @@ struct MendBarriers : gimple_opt_pass {
     {
     }
 
-    unsigned execute(function *twin) override
+    unsigned execute(function *body) override
     {
-        const bool is_twin = decl_is_tm_clone(twin->decl);
-        bool needs_parent = false;
+        const bool is_twin = decl_is_tm_clone(body->decl);
         basic_block block;
-        FOR_EACH_BB_FN(block, twin)
+        FOR_EACH_BB_FN(block, body)
         {
             answer_is_twin(block, is_twin);
-            needs_parent |= is_twin && mend_block(block);
         }
-        if (!is_twin)
+        if (!is_twin && !runs_plain_in_child(body->decl))
             return 0;
+        bool needs_parent = false;
+        FOR_EACH_BB_FN(block, body)
+        {
+            needs_parent |= depends_on_thread(block);
+            needs_parent |= is_twin && mend_block(block);
+            stop_at_dead_end(block);
+        }
         /* First of all, since the address of a thread's variable may be worked out early. */
         if (needs_parent)
-            gsi_insert_on_edge(single_succ_edge(ENTRY_BLOCK_PTR_FOR_FN(twin)),
+            gsi_insert_on_edge(single_succ_edge(ENTRY_BLOCK_PTR_FOR_FN(body)),
                                hand_over_to_parent());
         gsi_commit_edge_inserts();
-        mark_virtual_operands_for_renaming(twin);
+        if (is_twin)
+            forget_what_pointers_reach(body);
+        mark_virtual_operands_for_renaming(body);
         return TODO_update_ssa_only_virtuals;
     }
 };

@@ -1,4 +1,5 @@
 /* A fault on stale data never shows, and a real one comes where it would without the library. */
+#include <assert.h>
 #include <setjmp.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -95,6 +96,41 @@ SPMT_SPECULATIVE static void ask_for_huge_block(void *env)
     free(block);
 }
 
+SPMT_SPECULATIVE static void abort_unless_ready(void *env)
+{
+    mark(1);
+    if (!data.divisor)
+        abort();
+    data.result = 1;
+}
+
+static __attribute__((noinline)) void insist_on(long number)
+{
+    assert(number);
+}
+
+SPMT_PURE static long checked(long number)
+{
+    insist_on(number);
+    return number;
+}
+
+SPMT_SPECULATIVE static void assert_in_pure_helper(void *env)
+{
+    mark(1);
+    data.result = checked(data.divisor);
+}
+
+/* With the test left out, a child could be led anywhere, such as past the end of a jump table. */
+SPMT_SPECULATIVE static void assume_ready(void *env)
+{
+    mark(1);
+    if (!data.divisor)
+        __builtin_unreachable();
+    mark(2);
+    data.result = 1;
+}
+
 static void complain(int number)
 {
     _Exit(number);
@@ -124,6 +160,15 @@ STALE(a_stale_loop_with_no_barrier_is_ended, spin_in_registers, NULL)
 STALE(a_stale_loop_with_barriers_is_ended, spin_in_memory, NULL)
 STALE(a_stale_index_into_a_local_array_is_silent, overrun_local_array, NULL)
 STALE(a_stale_allocation_size_is_silent, ask_for_huge_block, NULL)
+STALE(a_stale_abort_is_silent, abort_unless_ready, NULL)
+STALE(a_stale_assertion_in_a_pure_helper_is_silent, assert_in_pure_helper, NULL)
+
+START_TEST(a_child_stops_at_what_is_unreachable)
+{
+    choose_policy(_i);
+    expect_silence(assume_ready, NULL);
+    ck_assert_int_eq(marks_by_children(2), 0);
+}
 
 /* Only the child reads the page, and before anything else, so the join looks there first. */
 SPMT_SPECULATIVE static void read_page_unless_gone(void *page)
@@ -251,6 +296,9 @@ void add_fault_tests(TCase *tests)
     ADD(a_stale_loop_with_barriers_is_ended);
     ADD(a_stale_index_into_a_local_array_is_silent);
     ADD(a_stale_allocation_size_is_silent);
+    ADD(a_stale_abort_is_silent);
+    ADD(a_stale_assertion_in_a_pure_helper_is_silent);
+    ADD(a_child_stops_at_what_is_unreachable);
     ADD(validation_survives_an_unmapped_page_with_faults_blocked);
     ADD(a_real_null_load_reaches_the_handler_in_its_iteration);
     ADD(a_real_division_by_zero_does_too);

@@ -46,6 +46,16 @@ void add_elsewhere(long *total, long term)
     *total += term;
 }
 
+long replaced(void)
+{
+    return 1;
+}
+
+long marked_and_replaced(void)
+{
+    return 2;
+}
+
 bool has_one_core(void)
 {
     cpu_set_t cores;
@@ -79,6 +89,7 @@ Suite *test_suite(void)
         test_skip("each test under the auto policy", "it forks nothing on one core");
     add_loop_tests(tests);
     add_body_tests(tests);
+    add_helper_tests(tests);
     add_fault_tests(tests);
     add_journal_tests(tests);
     add_process_tests(tests);

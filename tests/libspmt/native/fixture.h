@@ -21,6 +21,10 @@ void wait_for_child(long number);
 /* In another file, and marked. */
 SPMT_SPECULATIVE void add_elsewhere(long *total, long term);
 
+/* They give 1 and 2, in place of weak ones. */
+long replaced(void);
+long marked_and_replaced(void);
+
 /* Adds a test that runs once under the auto policy, and once under the eager one. */
 void add_test(TCase *tests, const TTest *test, int signal, int exit_status);
 #define ADD(test) add_test(tests, test, 0, 0)
@@ -35,6 +39,7 @@ bool has_one_core(void);
 
 void add_loop_tests(TCase *tests);
 void add_body_tests(TCase *tests);
+void add_helper_tests(TCase *tests);
 void add_fault_tests(TCase *tests);
 void add_journal_tests(TCase *tests);
 void add_process_tests(TCase *tests);

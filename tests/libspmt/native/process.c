@@ -2,6 +2,7 @@
 #include <pthread.h>
 #include <setjmp.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -212,6 +213,69 @@ START_TEST(a_loop_is_no_cancellation_point)
     ck_assert_int_eq(sum_of_cells(), COUNT - 1);
 }
 
+static long count_mappings(void)
+{
+    FILE *const file = fopen("/proc/self/maps", "r");
+    long count = 0;
+    for (int letter; (letter = getc(file)) != EOF;)
+        count += letter == '\n';
+    fclose(file);
+    return count;
+}
+
+static struct {
+    long left, mappings;
+    uintptr_t first_depth, last_depth;
+} walk;
+
+static void doze(void *env)
+{
+    usleep(50);
+}
+
+/* Each child stops in its first call, so its parent goes on with the rest on that child's stack. */
+SPMT_SPECULATIVE static void walk_on(void *env)
+{
+    if (walk.left--)
+        spmt_sequence(doze, NULL, walk_on, NULL);
+    else
+        walk.mappings = count_mappings();
+}
+
+START_TEST(a_long_list_leaves_the_program_most_mappings)
+{
+    setenv("SPMT_POLICY", "eager", true);
+    walk.left = 3000;
+    walk_on(NULL);
+    ck_assert_int_lt(walk.mappings, 8000);
+}
+
+/* A commit takes the walk to another stack, which says nothing. */
+static void count_down(void *top)
+{
+    const uintptr_t depth = (uintptr_t)top - (uintptr_t)__builtin_frame_address(0);
+    if (!walk.first_depth)
+        walk.first_depth = depth;
+    if (depth < 1 << 16)
+        walk.last_depth = depth;
+    usleep(1000);
+    walk.left--;
+}
+
+SPMT_SPECULATIVE static void walk_in_conflict(void *top)
+{
+    if (walk.left)
+        spmt_sequence(count_down, top, walk_in_conflict, top);
+}
+
+START_TEST(a_second_call_is_a_tail_call_after_an_abort)
+{
+    setenv("SPMT_POLICY", "eager", true);
+    walk.left = 50;
+    walk_in_conflict(__builtin_frame_address(0));
+    ck_assert_uint_eq(walk.last_depth, walk.first_depth);
+}
+
 void add_process_tests(TCase *tests)
 {
     ADD(both_sides_of_a_fork_finish_the_loop);
@@ -222,4 +286,6 @@ void add_process_tests(TCase *tests)
     ADD(threads_speculate_side_by_side);
     ADD(the_process_ends_with_its_last_thread);
     ADD(a_loop_is_no_cancellation_point);
+    tcase_add_test(tests, a_long_list_leaves_the_program_most_mappings);
+    tcase_add_test(tests, a_second_call_is_a_tail_call_after_an_abort);
 }

@@ -92,6 +92,7 @@ check "on one core too" runs_alone_because "one core" \
 check "without the flags too" runs_alone_when_built \
     $CC -O2 "$example" -I"$staged_prefix/include" -L"$staged_prefix/lib" -lspmt-native
 check "with -flto too" runs_alone_when_built $CC -O2 -flto "$example" $flags
+check "with -ftrapv too" runs_alone_when_built $CC -O2 -ftrapv "$example" $flags
 if command -v clang >/dev/null; then
     check "with Clang too" runs_alone_when_built clang -O2 "$example" $flags
 else

@@ -1,10 +1,8 @@
 /* A program that prints a digest of a loop and a recursion, while the system refuses it things.
  *
- * REFUSE=N refuses the Nth request for memory or a thread, and REFUSE=N+ all from then on. It exits
- * with 3 if there were fewer. */
-#include <atomic_ops.h>
-#include <dlfcn.h>
-#include <errno.h>
+ * REFUSE=N refuses the Nth request for memory or a thread, and REFUSE=N+ all from then on. It then
+ * exits with 4 if anything has leaked, or else with 3 if there were fewer requests. */
+#include <execinfo.h>
 #include <pthread.h>
 #include <spmt/native.h>
 #include <stdint.h>
@@ -14,75 +12,67 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-static volatile AO_t requests, has_refused;
+#include "tests/faults/refusals.h"
 
-static bool refuses(void)
-{
-    const char *const text = getenv("REFUSE");
-    char *rest = NULL;
-    const AO_t first = text ? strtoul(text, &rest, 10) : 0;
-    const AO_t number = AO_fetch_and_add1(&requests) + 1;
-    if (!first || number < first || (number > first && *rest != '+'))
-        return false;
-    AO_store(&has_refused, true);
-    errno = ENOMEM;
-    return true;
-}
-
-/* The C library's own, and these stand in front of them for every library. */
-void *glibc_malloc(size_t bytes) __asm__("__libc_malloc");
-void *glibc_calloc(size_t count, size_t size) __asm__("__libc_calloc");
-void *glibc_memalign(size_t alignment, size_t bytes) __asm__("__libc_memalign");
-void *glibc_realloc(void *block, size_t bytes) __asm__("__libc_realloc");
-
-void *malloc(size_t size)
-{
-    return refuses() ? NULL : glibc_malloc(size);
-}
-
-void *calloc(size_t nmemb, size_t size)
-{
-    return refuses() ? NULL : glibc_calloc(nmemb, size);
-}
-
-void *realloc(void *ptr, size_t size)
-{
-    return refuses() ? NULL : glibc_realloc(ptr, size);
-}
-
-void *aligned_alloc(size_t alignment, size_t size)
-{
-    return refuses() ? NULL : glibc_memalign(alignment, size);
-}
-
-void *mmap(void *addr, size_t len, int prot, int flags, int fd, off_t offset)
-{
-    return refuses() ? MAP_FAILED : (void *)syscall(SYS_mmap, addr, len, prot, flags, fd, offset);
-}
-
+/* It counts as a request too. */
 int mprotect(void *addr, size_t len, int prot)
 {
-    return refuses() ? -1 : (int)syscall(SYS_mprotect, addr, len, prot);
+    void *volatile const block = malloc(1);
+    const bool is_granted = block != NULL;
+    free(block);
+    return is_granted ? (int)syscall(SYS_mprotect, addr, len, prot) : -1;
 }
 
-int pthread_create(pthread_t *newthread, const pthread_attr_t *attr, void *(*start_routine)(void *),
-                   void *arg)
+/* Before the twins are handed to the library. */
+static __attribute__((constructor(101))) void start_refusing(void)
 {
-    __typeof__(pthread_create) *const next = dlsym(RTLD_NEXT, "pthread_create");
-    return refuses() ? EAGAIN : next(newthread, attr, start_routine, arg);
+    const char *const text = getenv("REFUSE");
+    if (!text)
+        return;
+    backtrace(&(void *){NULL}, 1); /* Loads the unwinder, which pthread_exit() needs. */
+    char *rest;
+    const size_t nth = strtoul(text, &rest, 10);
+    refuse_request(nth, *rest == '+');
+}
+
+static Holdings at_start;
+
+static void judge(int status, void *argument)
+{
+    const Holdings now = holdings();
+    const bool has_leaked = now.blocks != at_start.blocks ||
+                            now.mapped_bytes != at_start.mapped_bytes ||
+                            now.threads != at_start.threads;
+    if (has_leaked)
+        fprintf(stderr, "leaked %zd blocks, %zd mapped bytes and %zd threads\n",
+                now.blocks - at_start.blocks, now.mapped_bytes - at_start.mapped_bytes,
+                now.threads - at_start.threads);
+    _exit(has_leaked ? 4 : stop_refusing() ? 0 : 3);
+}
+
+/* The verdict comes after the library's own destructor. */
+static __attribute__((destructor)) void call_for_verdict(void)
+{
+    if (getenv("REFUSE"))
+        on_exit(judge, NULL);
 }
 
 enum { CELLS = 64 };
 
 static uint64_t cells[CELLS];
+static void *blocks[CELLS];
 static double total;
 
 /* The naps let workers in, however busy the machine is. */
 SPMT_SPECULATIVE static void stir(long i, void *env)
 {
-    uint64_t *const cell = &cells[i * i % CELLS];
-    *cell = *cell * 31 + (uint64_t)i;
+    const long at = i * i % CELLS;
+    cells[at] = cells[at] * 31 + (uint64_t)i;
     spmt_add(&total, 1.0 / (double)(i + 1));
+    if (i % 8 == 1) {
+        free(blocks[at]);
+        blocks[at] = malloc(1);
+    }
     if (i % 16 == 0)
         usleep(200);
 }
@@ -98,12 +88,16 @@ SPMT_SPECULATIVE static void halve(void *range)
 
 int main(void)
 {
-    static char output[BUFSIZ];
-    setvbuf(stdout, output, _IOFBF, sizeof output);
+    setvbuf(stdout, NULL, _IONBF, 0);
+    at_start = holdings();
     halve((long[]){0, 200});
     uint64_t digest = 0;
-    for (size_t i = 0; i < CELLS; i++)
+    for (size_t i = 0; i < CELLS; i++) {
         digest = digest * 33 + cells[i];
+        free(blocks[i]);
+    }
     printf("%lx %a\n", digest, total);
-    return getenv("REFUSE") && !AO_load(&has_refused) ? 3 : 0;
+    if (getenv("REFUSE"))
+        pthread_exit(NULL); /* The runtime ends with the program's last thread. */
+    return 0;
 }

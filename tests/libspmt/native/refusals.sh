@@ -1,5 +1,6 @@
 #!/bin/sh
-# A program that uses spmt-native gives the sequential result whatever the system refuses it.
+# A program that uses spmt-native gives the sequential result whatever the system refuses it, and
+# nothing leaks.
 # shellcheck disable=SC2317,SC2046 # The functions run through check, and the flags are many words.
 # shellcheck source=tests/support/tap.sh
 . "$SOURCE_DIR/tests/support/tap.sh"
@@ -9,8 +10,8 @@
 cd "$scratch" || exit
 
 build() {
-    $CC -O2 -D_GNU_SOURCE "$SOURCE_DIR/tests/libspmt/native/refusals.c" "$@" \
-        $(pkg-config --cflags --libs atomic_ops)
+    $CC -O2 -D_GNU_SOURCE -I"$SOURCE_DIR" "$SOURCE_DIR/tests/libspmt/native/refusals.c" \
+        "$SOURCE_DIR/tests/faults/refusals.c" "$@" $(pkg-config --cflags --libs atomic_ops)
 }
 
 builds() {
@@ -29,6 +30,7 @@ survives_each_refusal() {
     shift
     while is_right REFUSE=$((number += 1))"$suffix" "$@" || ! status=$?; do :; done
     echo "stopped at request $number with status $status"
+    cat errors
     [ "$status" -eq 3 ] && [ "$number" -gt 20 ]
 }
 
@@ -54,7 +56,7 @@ reports_full_disk() {
 }
 
 check "the program builds" builds
-check "it survives each refusal of memory or a thread" \
+check "it survives each refusal of memory or a thread, and leaks nothing" \
     survives_each_refusal "" SPMT_POLICY=stress SPMT_WORKERS=2 SPMT_REPORT=report
 check "and every refusal from each on" survives_each_refusal + SPMT_STATS=stats SPMT_WORKERS=1 SPMT_POLICY=stress
 check "and little address space" survives_little_address_space
