@@ -68,15 +68,29 @@ static void leave_guard(void)
     siglongjmp(innermost->exit, 1);
 }
 
-/* It returns before it jumps, so that the kernel restores the mask and the floating-point mode. */
+static void remove_faults(sigset_t *set)
+{
+    for (size_t i = 0; i < FAULT_COUNT; i++)
+        sigdelset(set, faults[i]);
+}
+
+/* The handler returns before it jumps, so that the kernel restores the mask and the floating-point
+ * mode. An interrupt may land in the handler of a fault, whose mask must not be the one restored.
+ */
+static void fail_guard(ucontext_t *context)
+{
+    remove_faults(&context->uc_sigmask);
+    divert(context, leave_guard, innermost->stack);
+}
+
 static void handle(int number, siginfo_t *info, void *context)
 {
     if (is_worker && number == INTERRUPT && info->si_code == SI_TKILL) {
         const Runner *const worker = current_runner();
         if (innermost && AO_load(&worker->is_hopeless) && !AO_load(&worker->is_in_library))
-            divert(context, leave_guard, innermost->stack);
+            fail_guard(context);
     } else if (innermost && info->si_code > 0) {
-        divert(context, leave_guard, innermost->stack);
+        fail_guard(context);
     } else {
         pass_to_program(number, info, context);
     }
@@ -231,8 +245,7 @@ bool guard(bool (*work)(void *argument), void *argument, void *context)
         return run_guarded(work, argument);
     sigset_t all_but_faults, before;
     sigfillset(&all_but_faults);
-    for (size_t i = 0; i < FAULT_COUNT; i++)
-        sigdelset(&all_but_faults, faults[i]);
+    remove_faults(&all_but_faults);
     pthread_sigmask(SIG_SETMASK, &all_but_faults, &before);
     const bool has_succeeded = run_guarded(work, argument);
     pthread_sigmask(SIG_SETMASK, &before, NULL);

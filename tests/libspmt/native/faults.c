@@ -4,6 +4,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include "tests/libspmt/native/fixture.h"
 
@@ -170,6 +171,41 @@ START_TEST(a_child_stops_at_what_is_unreachable)
     ck_assert_int_eq(marks_by_children(2), 0);
 }
 
+/* As it is while the handler of a fault runs. */
+SPMT_PURE static void block_faults_in_child(void)
+{
+    sigset_t set;
+    sigemptyset(&set);
+    sigaddset(&set, SIGSEGV);
+    if (gettid() != getpid())
+        pthread_sigmask(SIG_BLOCK, &set, NULL);
+}
+
+SPMT_SPECULATIVE static void spin_with_faults_blocked(void *env)
+{
+    block_faults_in_child();
+    spin_in_registers(env);
+}
+
+static void nap_and_mend_pointer(void *env)
+{
+    usleep(2000);
+    data.pointer = &one;
+}
+
+START_TEST(a_child_that_is_ended_as_it_faults_leaves_its_worker_guarded)
+{
+    choose_policy(_i);
+    setenv("SPMT_WORKERS", "1", true);
+    expect_silence(spin_with_faults_blocked, NULL);
+    forget_marks();
+    for (int tries = 0; tries < 2000 && !marks_by_children(1); tries++) {
+        data.pointer = NULL;
+        spmt_sequence(nap_and_mend_pointer, NULL, follow_pointer, NULL);
+    }
+    ck_assert_int_gt(marks_by_children(1), 0);
+}
+
 /* Only the child reads the page, and before anything else, so the join looks there first. */
 SPMT_SPECULATIVE static void read_page_unless_gone(void *page)
 {
@@ -198,7 +234,7 @@ enum { COUNT = 100, BAD = 60 };
 static long done[COUNT];
 static volatile long faults_seen;
 
-typedef enum Fault { NULL_LOAD, READ_ONLY_STORE, DIVISION } Fault;
+typedef enum Fault { NULL_LOAD, STORE, DIVISION } Fault;
 
 SPMT_SPECULATIVE static void fault_once(long i, void *fault)
 {
@@ -207,7 +243,7 @@ SPMT_SPECULATIVE static void fault_once(long i, void *fault)
     mark(i);
     if (i == BAD && *(Fault *)fault == NULL_LOAD)
         data.result = *data.pointer;
-    if (i == BAD && *(Fault *)fault == READ_ONLY_STORE)
+    if (i == BAD && *(Fault *)fault == STORE)
         *data.pointer = 5;
     if (i == BAD && *(Fault *)fault == DIVISION)
         data.result = (one + 2) / data.divisor;
@@ -243,6 +279,13 @@ START_TEST(a_real_null_load_reaches_the_handler_in_its_iteration)
     expect_fault(NULL_LOAD, SIGSEGV);
 }
 
+START_TEST(a_real_store_just_below_null_does_too)
+{
+    choose_policy(_i);
+    data.pointer = (long *)-sizeof(long);
+    expect_fault(STORE, SIGSEGV);
+}
+
 START_TEST(a_real_division_by_zero_does_too)
 {
     choose_policy(_i);
@@ -268,7 +311,7 @@ START_TEST(a_handler_set_later_may_mend_a_store_and_return)
     ck_assert(seen.sa_sigaction == check_and_unprotect);
 
     data.pointer = map_page(PROT_READ);
-    spmt_for(0, COUNT, fault_once, &(Fault){READ_ONLY_STORE});
+    spmt_for(0, COUNT, fault_once, &(Fault){STORE});
     ck_assert_int_eq(faults_seen, 1);
     ck_assert_int_eq(*data.pointer + done[COUNT - 1], 6);
 }
@@ -299,8 +342,10 @@ void add_fault_tests(TCase *tests)
     ADD(a_stale_abort_is_silent);
     ADD(a_stale_assertion_in_a_pure_helper_is_silent);
     ADD(a_child_stops_at_what_is_unreachable);
+    ADD(a_child_that_is_ended_as_it_faults_leaves_its_worker_guarded);
     ADD(validation_survives_an_unmapped_page_with_faults_blocked);
     ADD(a_real_null_load_reaches_the_handler_in_its_iteration);
+    ADD(a_real_store_just_below_null_does_too);
     ADD(a_real_division_by_zero_does_too);
     ADD(a_handler_set_later_may_mend_a_store_and_return);
     add_test(tests, a_real_fault_with_no_handler_kills_the_program, SIGSEGV, 0);
