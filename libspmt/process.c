@@ -3,9 +3,9 @@
  * has taken nothing from a child that it has not committed. */
 #include "libspmt/process.h"
 
-#include "libspmt/state/runtime.h"
 #include "libspmt/life/trees.h"
 #include "libspmt/observation/observer.h"
+#include "libspmt/state/runtime.h"
 #include "libspmt/workers.h"
 
 static pthread_mutex_t runtimes_lock = PTHREAD_MUTEX_INITIALIZER;

@@ -4,15 +4,15 @@
 #include <string.h>
 #include <sys/resource.h>
 
-#include "libspmt/platform/cores.h"
-#include "libspmt/platform/pages.h"
-#include "libspmt/process.h"
-#include "libspmt/simulation/simulation.h"
-#include "libspmt/state/runtime.h"
 #include "libspmt/life/join.h"
 #include "libspmt/life/trees.h"
 #include "libspmt/observation/observer.h"
+#include "libspmt/platform/cores.h"
+#include "libspmt/platform/pages.h"
 #include "libspmt/policy/policy.h"
+#include "libspmt/process.h"
+#include "libspmt/simulation/simulation.h"
+#include "libspmt/state/runtime.h"
 #include "libspmt/workers.h"
 
 const char *spmt_status_text(spmt_status status)
@@ -147,7 +147,8 @@ void spmt_destroy(spmt_runtime *runtime)
 
 spmt_parent *spmt_attach(spmt_runtime *runtime, spmt_context *context, void *thread)
 {
-    spmt_parent *const parent = allocate_zeroed_lines(sizeof *parent + runtime->policy->parent_bytes);
+    spmt_parent *const parent =
+        allocate_zeroed_lines(sizeof *parent + runtime->policy->parent_bytes);
     spmt_stack *const stack = parent ? spmt_stack_create(&context->frames, NULL, parent) : NULL;
     if (!stack) {
         free(parent);

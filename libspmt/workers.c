@@ -4,11 +4,11 @@
 #include <signal.h>
 #include <stdlib.h>
 
-#include "libspmt/state/child.h"
-#include "libspmt/platform/cores.h"
-#include "libspmt/state/runtime.h"
-#include "libspmt/simulation/clock.h"
 #include "libspmt/life/handshake.h"
+#include "libspmt/platform/cores.h"
+#include "libspmt/simulation/clock.h"
+#include "libspmt/state/child.h"
+#include "libspmt/state/runtime.h"
 
 /* Returns the parent's core, or -1. */
 static int ask(spmt_parent *parent)

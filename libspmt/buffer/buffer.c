@@ -9,9 +9,6 @@
 /* The index starts small, since most children touch little, and grows to stay half empty. */
 enum { FIRST_SLOTS = 256, INDEX_GROWTH = 8 };
 
-/* No access comes within a line of this, the top of the address space. */
-#define NO_ADDRESS (UINTPTR_MAX - SPMT_LINE_BYTES + 1)
-
 static size_t most_slots(size_t lines)
 {
     size_t slots = FIRST_SLOTS;
@@ -71,7 +68,8 @@ static void empty_index(Buffer *buffer, size_t slots)
 void spmt_buffer_clear(spmt_buffer *buffer)
 {
     buffer_close(buffer_of(buffer));
-    buffer_line(buffer_of(buffer), 0)->address = NO_ADDRESS;
+    /* No program has business in our own memory, whereas p[-1] reaches even the last address. */
+    buffer_line(buffer_of(buffer), 0)->address = (uintptr_t)buffer->lines;
     empty_index(buffer_of(buffer), FIRST_SLOTS);
     AO_store(&buffer_of(buffer)->count, 1);
 }

@@ -1,11 +1,11 @@
 /* Forks: their limits, and what a new child starts with. */
 #include "libspmt/life/fork.h"
 
-#include "libspmt/state/child.h"
-#include "libspmt/state/runtime.h"
-#include "libspmt/simulation/simulation.h"
 #include "libspmt/life/trees.h"
 #include "libspmt/observation/observer.h"
+#include "libspmt/simulation/simulation.h"
+#include "libspmt/state/child.h"
+#include "libspmt/state/runtime.h"
 #include "libspmt/techniques/deferrals.h"
 
 /* How far a child's stack may grow. One that recurses for ever wastes no more. */

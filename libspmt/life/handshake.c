@@ -3,10 +3,10 @@
 
 #include <spmt/child.h>
 
+#include "libspmt/life/hazards.h"
+#include "libspmt/simulation/clock.h"
 #include "libspmt/state/child.h"
 #include "libspmt/state/runtime.h"
-#include "libspmt/simulation/clock.h"
-#include "libspmt/life/hazards.h"
 #include "libspmt/techniques/hops.h"
 
 /* A worker has its child's lines in its cache, and may well need them for the next child. So it

@@ -4,7 +4,6 @@
 
 #include <spmt/spmt.h>
 
-
 /* On a worker: runs a child that it took from the queue. The child is no longer its own after. */
 void child_run(spmt_child *child, void *worker);
 /* On the parent: returns once the child is stopped for good. */

@@ -4,9 +4,9 @@
 
 #include <spmt/child.h>
 
+#include "libspmt/simulation/clock.h"
 #include "libspmt/state/child.h"
 #include "libspmt/state/runtime.h"
-#include "libspmt/simulation/clock.h"
 
 /* How long a parent waits before it first interrupts, before it doubts that the child will ever
  * poll, and between two interrupts at most. */

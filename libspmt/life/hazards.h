@@ -4,7 +4,6 @@
 
 #include <spmt/spmt.h>
 
-
 /* On the parent, which has asked it to stop: interrupts the child until it has. */
 void child_interrupt(spmt_child *child);
 /* Tells the host how the child ended, if it has effects. */

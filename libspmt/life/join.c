@@ -1,17 +1,17 @@
 /* The end of a child: the join, and then its commit or its abort. All on the parent's thread. */
 #include "libspmt/life/join.h"
 
-#include "libspmt/state/child.h"
-#include "libspmt/techniques/totals.h"
-#include "libspmt/state/runtime.h"
-#include "libspmt/simulation/clock.h"
 #include "libspmt/life/handshake.h"
 #include "libspmt/life/hazards.h"
 #include "libspmt/life/trees.h"
 #include "libspmt/observation/observer.h"
+#include "libspmt/simulation/clock.h"
+#include "libspmt/state/child.h"
+#include "libspmt/state/runtime.h"
 #include "libspmt/techniques/hops.h"
 #include "libspmt/techniques/quiet.h"
 #include "libspmt/techniques/replay.h"
+#include "libspmt/techniques/totals.h"
 
 /* The parent's time counts only where it is learned from or observed: the clock is not free. */
 static int64_t stopwatch(const spmt_runtime *runtime)

@@ -6,9 +6,9 @@
 #include <string.h>
 
 #include "libspmt/platform/pages.h"
-#include "libspmt/state/runtime.h"
 #include "libspmt/simulation/simulation.h"
 #include "libspmt/state/child.h"
+#include "libspmt/state/runtime.h"
 #include "libspmt/techniques/quiet.h"
 
 /* A host may write this far beyond its stack's limit. */
@@ -189,4 +189,3 @@ void child_put(spmt_child *child)
         keep_to_budget(child);
     spmt_recycler_put(child->task.runtime->children, child);
 }
-

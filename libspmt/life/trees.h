@@ -5,7 +5,6 @@
 #include <spmt/recycler.h>
 #include <spmt/spmt.h>
 
-
 spmt_recycler *children_create_recycler(spmt_runtime *runtime);
 /* In the new process after fork(): forgets every child, without looking at any. */
 void children_abandon(spmt_runtime *runtime);

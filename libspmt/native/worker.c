@@ -41,13 +41,6 @@ static bool resume(void *fiber)
     return true;
 }
 
-/* A buffer's first line stands for no memory, but has the address just below NULL. A store there
- * would never be committed, and so never fault. */
-static spmt_line *line_below_null(const Runner *runner)
-{
-    return (spmt_line *)(void *)runner->buffer->lines;
-}
-
 static bool prepare(Worker *worker, spmt_child *child, Frame *frame)
 {
     Runner *const runner = &worker->runner;
@@ -60,7 +53,6 @@ static bool prepare(Worker *worker, spmt_child *child, Frame *frame)
 
     runner->direct = (Range){(uintptr_t)fiber->stack, fiber->stack_bytes};
     runner->buffer = spmt_child_buffer(child);
-    line_below_null(runner)->known = line_below_null(runner)->written = 0;
     runner->journal = frame->is_journaled ? &fiber->journal : NULL;
     runner->context = spmt_child_context(child);
     runner->child = child;
@@ -119,8 +111,7 @@ static void hand_over_fiber(Worker *worker)
         time - child_barrier_time(worker) > time / 8 ? time - child_barrier_time(worker) : time / 8;
     if (fiber->stop == SPMT_STOP_DOOMED)
         parent_note_conflict(spmt_child_thread(worker->runner.child));
-    if (line_below_null(&worker->runner)->written ||
-        (fiber->stop != SPMT_STOP_FINISHED && child_is_a_burden(worker, time)))
+    if (fiber->stop != SPMT_STOP_FINISHED && child_is_a_burden(worker, time))
         fiber->stop = SPMT_GO_ON;
 }
 

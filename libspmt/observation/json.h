@@ -15,5 +15,4 @@ void json_write_string(FILE *file, const char *text);
 void json_begin(void);
 spmt_status json_finish(FILE *file);
 
-
 #endif

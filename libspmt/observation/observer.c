@@ -3,10 +3,10 @@
 
 #include <string.h>
 
-#include "libspmt/state/child.h"
 #include "libspmt/platform/pages.h"
-#include "libspmt/state/runtime.h"
 #include "libspmt/simulation/clock.h"
+#include "libspmt/state/child.h"
+#include "libspmt/state/runtime.h"
 
 Observer *observer_create(spmt_detail detail)
 {

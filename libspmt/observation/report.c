@@ -2,11 +2,11 @@
 #include <inttypes.h>
 
 #include "libspmt/observation/json.h"
-#include "libspmt/observation/page.h"
-#include "libspmt/state/runtime.h"
-#include "libspmt/simulation/clock.h"
 #include "libspmt/observation/observer.h"
+#include "libspmt/observation/page.h"
 #include "libspmt/observation/statistics.h"
+#include "libspmt/simulation/clock.h"
+#include "libspmt/state/runtime.h"
 
 enum { FORMAT = 1 };
 

@@ -5,9 +5,9 @@
 #include <string.h>
 
 #include "libspmt/observation/json.h"
-#include "libspmt/state/runtime.h"
-#include "libspmt/simulation/simulation.h"
 #include "libspmt/observation/observer.h"
+#include "libspmt/simulation/simulation.h"
+#include "libspmt/state/runtime.h"
 
 enum { FORMAT = 1 };
 

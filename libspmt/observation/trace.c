@@ -2,9 +2,9 @@
 #include <inttypes.h>
 
 #include "libspmt/observation/json.h"
-#include "libspmt/state/runtime.h"
-#include "libspmt/simulation/clock.h"
 #include "libspmt/observation/observer.h"
+#include "libspmt/simulation/clock.h"
+#include "libspmt/state/runtime.h"
 
 enum { FORMAT = 1 };
 

@@ -1,10 +1,10 @@
 /* The auto policy's accounts. */
 #include "libspmt/policy/ledger.h"
 
-#include "libspmt/state/child.h"
 #include "libspmt/policy/relay.h"
-#include "libspmt/state/runtime.h"
 #include "libspmt/simulation/clock.h"
+#include "libspmt/state/child.h"
+#include "libspmt/state/runtime.h"
 #include "libspmt/techniques/quiet.h"
 
 /* What a fork costs that no stopwatch sees: cache lines that change cores, mostly. */

@@ -3,9 +3,9 @@
 #ifndef LIBSPMT_POLICY_LEDGER_H
 #define LIBSPMT_POLICY_LEDGER_H
 
+#include "libspmt/policy/governor.h"
 #include "libspmt/simulation/clock.h"
 #include "libspmt/state/parent.h"
-#include "libspmt/policy/governor.h"
 #include "libspmt/state/site.h"
 
 /* A child that ran less than this has not much to lose. */

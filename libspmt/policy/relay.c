@@ -1,10 +1,10 @@
 /* Passes a loop on from worker to worker. */
 #include "libspmt/policy/relay.h"
 
+#include "libspmt/life/fork.h"
+#include "libspmt/simulation/clock.h"
 #include "libspmt/state/child.h"
 #include "libspmt/state/runtime.h"
-#include "libspmt/simulation/clock.h"
-#include "libspmt/life/fork.h"
 
 /* From about here on, two workers that relay do better than one that hops. */
 #define SHORTEST_CALL (4 * MICROSECOND)

@@ -2,13 +2,12 @@
 #ifndef LIBSPMT_STATE_CHILD_H
 #define LIBSPMT_STATE_CHILD_H
 
-
 #include "libspmt/buffer/buffer.h"
-#include "libspmt/state/task.h"
-#include "libspmt/state/zone.h"
 #include "libspmt/state/counters.h"
 #include "libspmt/state/record.h"
+#include "libspmt/state/task.h"
 #include "libspmt/state/trail.h"
+#include "libspmt/state/zone.h"
 
 /* A child belongs to its forker until it is queued, to a worker while it runs, and from then on to
  * its parent. */
@@ -107,7 +106,6 @@ static inline int64_t child_time(const spmt_child *child)
 {
     return child->stopped_at - child->started_at;
 }
-
 
 /* Counts a child that has ended, but for its cost. */
 void count_child(Counters *counters, const spmt_child *child, spmt_fate fate);

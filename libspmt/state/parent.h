@@ -30,7 +30,6 @@ struct spmt_parent {
     _Alignas(64) Counters counters;
     Writes writes;
     _Alignas(max_align_t) char policy_state[]; /* Zeroed to start. */
-
 };
 
 #endif

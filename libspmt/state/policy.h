@@ -16,7 +16,7 @@ typedef struct Policy {
     /* On the parent's thread, once for each child, which is stopped. */
     void (*learn)(spmt_child *child, spmt_fate fate);
     size_t parent_bytes; /* What it keeps in each parent. */
-    bool is_timed; /* Whether it needs the children's `cost`. */
+    bool is_timed;       /* Whether it needs the children's `cost`. */
 } Policy;
 
 #endif

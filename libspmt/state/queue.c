@@ -1,8 +1,8 @@
 /* The priority queue of children that wait for a worker. */
 #include "libspmt/state/queue.h"
 
-#include "libspmt/state/child.h"
 #include "libspmt/simulation/clock.h"
+#include "libspmt/state/child.h"
 
 /* It is held for a few stores, so sleeping on it would cost far more than waiting. */
 static void lock(Queue *queue)

@@ -5,10 +5,10 @@
 #include <pthread.h>
 #include <spmt/recycler.h>
 
+#include "libspmt/state/news.h"
 #include "libspmt/state/parent.h"
 #include "libspmt/state/policy.h"
 #include "libspmt/state/queue.h"
-#include "libspmt/state/news.h"
 #include "libspmt/state/site.h"
 
 struct spmt_runtime {

@@ -4,7 +4,6 @@
 
 #include <spmt/spmt.h>
 
-
 typedef struct Task {
     spmt_runtime *runtime;
     spmt_parent *parent; /* Itself, or the thread that will join it. */

@@ -1,8 +1,6 @@
 /* A child as a zone's transaction. */
 #include "libspmt/state/zone.h"
 
-
-
 /* Only a running child allocates from or frees to its zone. */
 static bool is_active(void *own)
 {
@@ -37,4 +35,3 @@ void child_zone_settle(ChildZone *own, bool is_committed)
         spmt_zone_committed(own->zone);
     own->refill_code = 0;
 }
-

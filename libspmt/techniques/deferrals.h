@@ -19,7 +19,6 @@ void deferrals_restart(spmt_child *child);
 /* The child's latest deferred store to any of these bytes, or NULL. */
 const Cell *deferrals_store_to(const Deferrals *deferrals, const void *address, size_t width);
 
-
 void deferrals_visit(const Deferrals *deferrals, const spmt_root_visitor *visitor);
 
 #endif

@@ -5,9 +5,9 @@
 #include <spmt/deferred.h>
 #include <string.h>
 
-#include "libspmt/state/runtime.h"
 #include "libspmt/simulation/clock.h"
 #include "libspmt/state/point.h"
+#include "libspmt/state/runtime.h"
 #include "libspmt/techniques/deferrals.h"
 
 /* How long a parent gives a scout to read the loop's cursor, before it moves that on. */

@@ -2,8 +2,8 @@
 #include "libspmt/techniques/replay.h"
 
 #include "libspmt/state/child.h"
-#include "libspmt/techniques/deferrals.h"
 #include "libspmt/state/runtime.h"
+#include "libspmt/techniques/deferrals.h"
 
 static uint64_t value_of(const Deferrals *deferrals, Placeholder placeholder, uint64_t otherwise)
 {

@@ -4,7 +4,6 @@
 
 #include <spmt/spmt.h>
 
-
 /* Works out every value, and changes nothing that shows. False if a guess or an operation fails.
  * Unless all else that the child assumed `is_sound`, an address in its record may be wild: the
  * replay then serves only to learn, and ends before it would follow one. */

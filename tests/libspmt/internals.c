@@ -8,16 +8,16 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "libspmt/state/child.h"
+#include "libspmt/life/fork.h"
 #include "libspmt/platform/cores.h"
 #include "libspmt/policy/ledger.h"
+#include "libspmt/state/child.h"
 #include "libspmt/state/runtime.h"
+#include "libspmt/techniques/hops.h"
+#include "libspmt/techniques/quiet.h"
 #include "tests/libspmt/host.h"
 #include "tests/support/property.h"
 #include "tests/support/suite.h"
-#include "libspmt/life/fork.h"
-#include "libspmt/techniques/hops.h"
-#include "libspmt/techniques/quiet.h"
 
 enum { CHILDREN = 8 };
 

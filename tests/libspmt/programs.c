@@ -4,14 +4,14 @@
 #include <spmt/deferred.h>
 #include <string.h>
 
+#include "libspmt/life/fork.h"
 #include "libspmt/state/child.h"
 #include "libspmt/state/runtime.h"
+#include "libspmt/techniques/hops.h"
+#include "libspmt/techniques/quiet.h"
 #include "tests/libspmt/host.h"
 #include "tests/support/property.h"
 #include "tests/support/suite.h"
-#include "libspmt/life/fork.h"
-#include "libspmt/techniques/hops.h"
-#include "libspmt/techniques/quiet.h"
 
 enum { FUNCTIONS = 4, LENGTH = 8, REGISTERS = 3, MEMORY = 2 * SPMT_LINE_BYTES };
 enum { ROOM = LENGTH + 3 };
