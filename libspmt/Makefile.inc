@@ -84,6 +84,8 @@ libspmt_la_SOURCES = \
     libspmt/state/zone.h \
     libspmt/techniques/deferrals.c \
     libspmt/techniques/deferrals.h \
+    libspmt/techniques/guesses.c \
+    libspmt/techniques/guesses.h \
     libspmt/techniques/hops.c \
     libspmt/techniques/hops.h \
     libspmt/techniques/quiet.c \

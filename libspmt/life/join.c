@@ -8,6 +8,7 @@
 #include "libspmt/simulation/clock.h"
 #include "libspmt/state/child.h"
 #include "libspmt/state/runtime.h"
+#include "libspmt/techniques/guesses.h"
 #include "libspmt/techniques/hops.h"
 #include "libspmt/techniques/quiet.h"
 #include "libspmt/techniques/replay.h"
@@ -64,6 +65,7 @@ static void record(spmt_child *child, spmt_fate fate)
     if (child->task.runtime->observer)
         observe_end(child, fate);
     totals_learn(child, fate);
+    guesses_learn(child, fate);
     child->task.runtime->policy->learn(child, fate);
 }
 

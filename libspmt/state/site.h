@@ -16,6 +16,8 @@ typedef struct Site {
 
     volatile AO_t totals[SITE_TOTALS], last_contested; /* Addresses: see techniques/totals.h. */
 
+    volatile AO_t guess_debt; /* See techniques/guesses.h. */
+
     /* The eager policy's. */
     volatile AO_t calls_to_skip;
     volatile AO_t missed_starts;

@@ -7,6 +7,7 @@
 
 #include "libspmt/state/child.h"
 #include "libspmt/state/runtime.h"
+#include "libspmt/techniques/guesses.h"
 
 /* An address outside the stack gives a height that no slot has. */
 static size_t height_of(const spmt_child *child, const void *slot)
@@ -107,7 +108,8 @@ bool spmt_guess_holds(spmt_child *child, const spmt_operation *test, const void 
 {
     Step step = step_for(child, test);
     step.is_guessed =
-        guess_for(child, &step, site_at(child->task.runtime->sites, site)) && step.value;
+        guess_for(child, &step, site_at(child->task.runtime->sites, site)) && step.value && site_may_guess_object(child->site);
+    child->deferrals.has_guessed_object |= step.is_guessed;
     return add_step(&child->deferrals, step) && step.is_guessed;
 }
 

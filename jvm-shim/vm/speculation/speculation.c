@@ -82,7 +82,7 @@ const char *speculation_finish(void)
 
 void speculation_attach(Thread *thread)
 {
-    if (current_runtime())
+    if (current_runtime() && spmt_worker_count(current_runtime()))
         thread->machine.parent = spmt_attach(current_runtime(), &thread->machine.context, thread);
 }
 
