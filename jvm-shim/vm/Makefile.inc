@@ -161,6 +161,10 @@ vm_sources = \
     jvm-shim/vm/speculation/exceptions.c \
     jvm-shim/vm/speculation/files.c \
     jvm-shim/vm/speculation/files.h \
+    jvm-shim/vm/speculation/loop_code.c \
+    jvm-shim/vm/speculation/loop_code.h \
+    jvm-shim/vm/speculation/loop_slots.c \
+    jvm-shim/vm/speculation/loop_slots.h \
     jvm-shim/vm/speculation/loops.c \
     jvm-shim/vm/speculation/loops.h \
     jvm-shim/vm/speculation/names.c \
@@ -172,6 +176,8 @@ vm_sources = \
     jvm-shim/vm/speculation/parent.h \
     jvm-shim/vm/speculation/results.c \
     jvm-shim/vm/speculation/run.c \
+    jvm-shim/vm/speculation/slices.c \
+    jvm-shim/vm/speculation/slices.h \
     jvm-shim/vm/speculation/speculation.c \
     jvm-shim/vm/speculation/speculation.h \
     jvm-shim/vm/speculation/tracking.c \

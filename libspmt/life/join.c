@@ -66,6 +66,7 @@ static void record(spmt_child *child, spmt_fate fate)
         observe_end(child, fate);
     totals_learn(child, fate);
     guesses_learn(child, fate);
+    hops_learn(child);
     child->task.runtime->policy->learn(child, fate);
 }
 
@@ -86,7 +87,10 @@ void *spmt_join(spmt_parent *parent, void *frame, uint64_t result)
         return NULL;
     spmt_child *const child = spmt_stack_task(spmt_stack_youngest(stack));
     if (child->has_hops && hops_pass(child, frame)) {
-        deferrals_skip(child, result);
+        if (hops_are_left_behind(child))
+            spmt_stack_abort(stack, child->task.stack, SPMT_DISMISSED);
+        else if (!child->hops.other_returns)
+            deferrals_skip(child, result);
         return NULL;
     }
 

@@ -36,8 +36,9 @@ static bool choose_point(const Task *task, void *frame, int64_t now, ForkPoint *
     const spmt_stack *child = spmt_stack_youngest(task->stack);
     ForkPoint point = {.frame = frame}, better = {0};
     AO_t fewest = SIZE_MAX;
+    bool has_rival = false;
     for (unsigned n = 0; n < MOST_FRAMES_WALKED && fork_point_below(task, &point); n++) {
-        const Site *const site = site_at(task->runtime->sites, point.site);
+        Site *const site = site_at(task->runtime->sites, point.site);
         const AO_t losses = is_exploring ? AO_load(&site->strikes) / 2 : 0;
         if (!fork_point_is_free(task, &point, &child) ||
             !(task->is_unasked || site_is_open(site, now)) || losses > fewest)
@@ -45,6 +46,9 @@ static bool choose_point(const Task *task, void *frame, int64_t now, ForkPoint *
         fewest = losses;
         const bool is_poor = site_yields_little(site);
         *chosen = is_choosy && is_poor && better.frame ? better : point;
+        if (is_choosy && has_rival)
+            site_put_on_trial_if_new(site);
+        has_rival |= !is_poor && site_is_proven(site);
         if (!is_poor && (site_is_proven(site) || (is_curious && AO_load(&site->strikes) < 2)))
             better = point;
     }

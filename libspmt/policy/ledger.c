@@ -44,6 +44,12 @@ bool site_is_proven(const Site *site)
     return credit_of(site) > MOST_CREDIT / 2;
 }
 
+void site_put_on_trial_if_new(Site *site)
+{
+    if (credit_of(site) < TRIFLE && !site_is_on_trial(site))
+        AO_store(&site->is_on_trial, true);
+}
+
 uint64_t site_quiet_kinds(const Site *site)
 {
     return AO_load(&site->reads_much) ? AO_load(&site->quiet_now) & AO_load(&site->quiet_before)
@@ -159,12 +165,13 @@ bool site_yields_little(const Site *site)
 
 /* The same across all sites, since a large program may have thousands of hopeless ones. But a
  * phase that pays may soon come round again, so no wait is long beside the time since the last. */
-static void lose_patience(Account *account, int64_t waste, int64_t now)
+static void lose_patience(spmt_parent *parent, int64_t waste, int64_t now)
 {
+    Account *const account = account_of(parent);
     const int64_t doubled = 2 * account->patience + MICROSECOND;
     account->waste += lesser(waste, TRIAL / 2); /* A long loss is for its site to answer for. */
     const int64_t longest =
-        lesser(greater(MOST_PATIENCE, 16 * account->waste), (now - account->gained_at) / 4);
+        lesser(greater(MOST_PATIENCE, 16 * account->waste), (now - parent->gained_at) / 4);
     account->patience = lesser(doubled, longest);
 }
 
@@ -208,6 +215,8 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
         learn_quiet_kinds(child);
     adjust_hops(child, fate, fixed_cost);
     add_progress(&account->progress, child, fate);
+    if (net > TRIFLE)
+        parent->gained_at = now;
     if (fate == SPMT_COMMITTED && parent->task.runtime->workers.count > 1)
         relay_learn(child);
     if (!runtime_uses(child->task.runtime, SPMT_BACK_OFF))
@@ -217,9 +226,7 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
     if (net > 0)
         account->patience = greater(account->patience / 2 - 4 * net, 0);
     else
-        lose_patience(account, waste, now);
-    if (net > TRIFLE)
-        account->gained_at = now;
+        lose_patience(parent, waste, now);
     if (AO_load(&parent->ask_at) != NEVER)
         ledger_invite(parent, now);
 }
@@ -227,7 +234,7 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
 void ledger_refuse(spmt_parent *parent, int64_t cost, int64_t now)
 {
     if (runtime_uses(parent->task.runtime, SPMT_BACK_OFF))
-        lose_patience(account_of(parent), 8 * cost, now);
+        lose_patience(parent, 8 * cost, now);
 }
 
 static bool is_in_burst(const Account *account)

@@ -17,9 +17,8 @@
 /* A parent's. */
 typedef struct Account {
     int64_t patience; /* How long workers wait between bursts of askings. */
-    int64_t gained_at;
-    unsigned tries; /* So far in this burst of askings, */
-    int64_t waste;  /* and what they have wasted. */
+    unsigned tries;   /* So far in this burst of askings, */
+    int64_t waste;    /* and what they have wasted. */
     Reading progress;
     Governor governor;
 } Account;
@@ -42,6 +41,9 @@ static inline bool site_is_on_trial(const Site *site)
 {
     return AO_load(&site->is_on_trial);
 }
+
+/* For a site that would take the worker from a younger frame that pays. */
+void site_put_on_trial_if_new(Site *site);
 
 /* Whether much of its children's recent time has been in vain. */
 bool site_yields_little(const Site *site);

@@ -25,3 +25,8 @@ void spmt_poll_unasked(spmt_parent *parent, void *frame)
     spmt_poll(parent, frame, true);
     parent->task.is_unasked = false;
 }
+
+int64_t spmt_last_gain(const spmt_parent *parent)
+{
+    return parent->gained_at;
+}

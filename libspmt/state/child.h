@@ -37,6 +37,7 @@ typedef struct Hops {
     _Alignas(64) unsigned planned;
     unsigned calls_made;
     unsigned returns_seen;
+    unsigned other_returns; /* Since the last from the loop's call. */
 
     /* The child's. */
     _Alignas(64) volatile AO_t has_begun; /* It has made its first. */
@@ -44,6 +45,9 @@ typedef struct Hops {
     size_t words;
     _Alignas(64) unsigned to_make;
     bool is_due;
+    bool is_aside;          /* Its latest call is not the one that it counts. */
+    const void *other_call; /* Such a call, which it is running, */
+    long fuel_before;       /* and what it had then. */
     AO_t later_attention;
     uint64_t unknown[MOST_HOPPING_WORDS / 64]; /* A bit for each word that is deferred. */
     uint64_t expected[MOST_HOPPING_WORDS];

@@ -29,6 +29,7 @@ struct spmt_parent {
     /* The rest is written by its own thread alone. */
     _Alignas(64) Counters counters;
     Writes writes;
+    int64_t gained_at;
     _Alignas(max_align_t) char policy_state[]; /* Zeroed to start. */
 };
 

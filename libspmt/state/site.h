@@ -5,14 +5,15 @@
 
 #include "libspmt/prediction/predictor.h"
 
-enum { SITE_TOTALS = 6 };
+enum { SITE_TOTALS = 6, SITE_OTHER_CALLS = 4 };
 
 typedef struct Site {
     _Alignas(64) volatile AO_t key;
 
     volatile AO_t strikes; /* Recent losses; each lengthens the back-off. */
 
-    volatile AO_t doubtful_words; /* Those of the frame that hops have got wrong. */
+    volatile AO_t doubtful_words;                /* Those of the frame that hops have got wrong. */
+    volatile AO_t other_calls[SITE_OTHER_CALLS]; /* The long ones in its loop, by their keys. */
 
     volatile AO_t totals[SITE_TOTALS], last_contested; /* Addresses: see techniques/totals.h. */
 
@@ -49,6 +50,20 @@ typedef struct Sites {
 
 /* Never fails: once the table is crowded, places share a site. */
 Site *site_at(Sites *sites, const void *key);
+
+/* For a site's short lists, which have the latest first, and zeros at the end. */
+static inline void site_remember(volatile AO_t *list, size_t length, AO_t entry)
+{
+    for (size_t i = length - 1; i > 0; i--)
+        AO_store(&list[i], AO_load(&list[i - 1]));
+    AO_store(&list[0], entry);
+}
+
+static inline void site_forget(volatile AO_t *list, size_t length)
+{
+    for (size_t i = 0; i < length; i++)
+        AO_store(&list[i], 0);
+}
 
 /* For the queue: the more that a site has gained, the sooner its children run. */
 static inline unsigned site_priority(const Site *site)

@@ -89,6 +89,8 @@ void spmt_child_note_arguments(spmt_child *child, const void *bytes, size_t size
 
 uint64_t spmt_child_predict(spmt_child *child)
 {
+    if (child_is_scouting(child) && child->hops.is_aside)
+        return 0; /* Its site knows nothing of this call, and a scout may assume what it likes. */
     Step step = {.kind = STEP_RESULT, .is_guessed = true};
     guess_for(child, &step, child->site);
     add_step(&child->deferrals, step);
@@ -107,9 +109,9 @@ bool spmt_guess(spmt_child *child, const spmt_operation *operation, const void *
 bool spmt_guess_holds(spmt_child *child, const spmt_operation *test, const void *site)
 {
     Step step = step_for(child, test);
-    step.is_guessed =
-        guess_for(child, &step, site_at(child->task.runtime->sites, site)) && step.value && site_may_guess_object(child->site);
-    child->deferrals.has_guessed_object |= step.is_guessed;
+    step.is_guessed = guess_for(child, &step, site_at(child->task.runtime->sites, site)) &&
+                      step.value && (!test->x_is_reference || site_may_guess_object(child->site));
+    child->deferrals.has_guessed_object |= step.is_guessed && test->x_is_reference;
     return add_step(&child->deferrals, step) && step.is_guessed;
 }
 

@@ -13,6 +13,9 @@
 /* How long a parent gives a scout to read the loop's cursor, before it moves that on. */
 #define HEAD_START (8 * MICROSECOND)
 
+enum { LONG_CALL = 128 }; /* In polls. */
+enum { MOST_OTHER_RETURNS = 256 };
+
 static size_t frame_height(const spmt_child *child)
 {
     return spmt_stack_fork_point(child->task.stack) - child->hops.words * sizeof(uint64_t);
@@ -30,8 +33,9 @@ void hops_plan(spmt_child *child, unsigned count)
     if (!count || bytes > sizeof hops->expected || ((uintptr_t)child->frame | bytes) % 8 ||
         child->task.runtime->config.host.settle || !runtime_uses(child->task.runtime, SPMT_HOPS))
         return;
-    hops->is_due = false;
-    hops->calls_made = hops->returns_seen = 0;
+    hops->is_due = hops->is_aside = false;
+    hops->other_call = NULL;
+    hops->calls_made = hops->returns_seen = hops->other_returns = 0;
     hops->planned = hops->to_make = count;
     hops->words = bytes / sizeof(uint64_t);
     hops->later_attention = AO_load(&child->context.attention);
@@ -42,20 +46,49 @@ void hops_plan(spmt_child *child, unsigned count)
     child->has_hops = true;
 }
 
-static bool is_loops_call(const Task *task, const spmt_child *child, void *frame)
+static bool is_passed_over(const Site *site, const void *call)
 {
-    return child_loop_point(child, task, &(ForkPoint){.frame = frame});
+    for (size_t i = 0; i < SITE_OTHER_CALLS; i++) {
+        if (AO_load(&site->other_calls[i]) == (AO_t)call)
+            return true;
+    }
+    return false;
+}
+
+/* It is blamed for all the polls since it began. */
+static void weigh_other_call(spmt_child *child, long fuel)
+{
+    Hops *const hops = &child->hops;
+    if (hops->other_call && hops->fuel_before - fuel > LONG_CALL)
+        site_remember(child->site->other_calls, SITE_OTHER_CALLS, (AO_t)hops->other_call);
+    hops->other_call = NULL;
+}
+
+/* Whether to pass over the call that the scout has just entered. */
+static bool passes_over(spmt_child *child, void *frame)
+{
+    Hops *const hops = &child->hops;
+    ForkPoint point = {.frame = frame};
+    if ((char *)frame != own_frame(child) + hops->words * sizeof(uint64_t) ||
+        !fork_point_below(&child->task, &point))
+        return false;
+    weigh_other_call(child, child->context.fuel);
+    hops->is_aside = point.site != child->site_key;
+    if (!hops->is_aside || is_passed_over(child->site, point.site))
+        return true;
+    hops->other_call = point.site;
+    hops->fuel_before = child->context.fuel;
+    return false;
 }
 
 spmt_stop hops_poll(spmt_child *child, void *frame, bool is_on_entry, bool is_periodic)
 {
     if (spmt_stack_floor(child->task.stack) != frame_height(child))
         return SPMT_STOP_HOP;
-    if (is_on_entry && is_loops_call(&child->task, child, frame)) {
-        child->hops.is_due = true;
-        return SPMT_STOP_HOP;
-    }
-    return is_periodic ? SPMT_STOP_HOP : SPMT_GO_ON;
+    if (is_periodic)
+        weigh_other_call(child, 0);
+    child->hops.is_due = is_on_entry && passes_over(child, frame);
+    return child->hops.is_due || is_periodic ? SPMT_STOP_HOP : SPMT_GO_ON;
 }
 
 static void mark_unknown(Hops *hops, size_t word)
@@ -86,6 +119,8 @@ bool hops_go_on(spmt_child *child)
     deferrals_restart(child);
     child_zone_settle(&child->heap, false); /* The parent will allocate and free all that itself. */
 
+    if (child->hops.is_aside)
+        return true;
     if (!AO_load(&child->hops.has_begun))
         AO_store(&child->hops.has_begun, true);
     if (--child->hops.to_make == 0)
@@ -116,6 +151,12 @@ void spmt_defer_doubtful_slots(spmt_child *child, void *first_slot)
     }
 }
 
+void hops_learn(const spmt_child *child)
+{
+    if (child_is_scouting(child) && child->stop == SPMT_STOP_UNKNOWN_VALUE)
+        site_forget(child->site->other_calls, SITE_OTHER_CALLS); /* One may have been needed. */
+}
+
 bool hops_have_failed(const spmt_child *child)
 {
     return child->has_hops && AO_load_acquire(&child->state) == CHILD_STOPPED &&
@@ -137,8 +178,15 @@ bool hops_pass(spmt_child *child, void *frame)
         give_head_start(child);
     if (hops_have_failed(child))
         return false;
-    return !is_loops_call(&child->task.parent->task, child, frame) ||
-           hops->calls_made++ < hops->planned;
+    const bool is_other =
+        !child_loop_point(child, &child->task.parent->task, &(ForkPoint){.frame = frame});
+    hops->other_returns = is_other ? hops->other_returns + 1 : 0;
+    return is_other || hops->calls_made++ < hops->planned;
+}
+
+bool hops_are_left_behind(const spmt_child *child)
+{
+    return child->hops.other_returns > MOST_OTHER_RETURNS;
 }
 
 bool hops_have_landed(spmt_child *child)

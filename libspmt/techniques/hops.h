@@ -5,7 +5,9 @@
  * that it read or wrote anything, and starts in earnest. Meanwhile the parent makes those n calls
  * itself, with the child still attached. Only then comes the join, which also compares the two
  * frames. So nothing that the scouting did is committed, and nothing that it assumed goes
- * unchecked. */
+ * unchecked.
+ *
+ * A scout also passes over the loop's other calls, once they have proved long. */
 #ifndef LIBSPMT_TECHNIQUES_HOPS_H
 #define LIBSPMT_TECHNIQUES_HOPS_H
 
@@ -26,6 +28,10 @@ bool hops_go_on(spmt_child *child);
 
 /* For a return from `frame` into the child's frame: false if this is the one to join at. */
 bool hops_pass(spmt_child *child, void *frame);
+/* Whether the parent has made so many other calls in a row that it must have left the loop. */
+bool hops_are_left_behind(const spmt_child *child);
+/* For any child that has ended. */
+void hops_learn(const spmt_child *child);
 /* Whether the child has stopped without finishing its hops. */
 bool hops_have_failed(const spmt_child *child);
 /* At the join: whether the parent's frame is the one that the child started from. */

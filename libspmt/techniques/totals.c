@@ -28,13 +28,6 @@ static AO_t contested_total(const spmt_child *child)
     return byte && buffer_has_written(child->buffer, byte, 1) ? (AO_t)byte & -(AO_t)TOTAL_BYTES : 0;
 }
 
-static void add_total(Site *site, AO_t total)
-{
-    for (size_t i = SITE_TOTALS - 1; i > 0; i--)
-        AO_store(&site->totals[i], AO_load(&site->totals[i - 1]));
-    AO_store(&site->totals[0], total);
-}
-
 void totals_learn(spmt_child *child, spmt_fate fate)
 {
     Site *const site = child->site;
@@ -43,11 +36,10 @@ void totals_learn(spmt_child *child, spmt_fate fate)
     if (fate == SPMT_MISSPECULATED || child->stop == SPMT_STOP_DOOMED) {
         const AO_t total = contested_total(child);
         if (total && total == AO_load(&site->last_contested))
-            add_total(site, total);
+            site_remember(site->totals, SITE_TOTALS, total);
         AO_store(&site->last_contested, total);
     } else if (child->stop == SPMT_STOP_UNKNOWN_VALUE) {
-        for (size_t i = 0; i < SITE_TOTALS; i++) /* One of them may be needed after all. */
-            AO_store(&site->totals[i], 0);
+        site_forget(site->totals, SITE_TOTALS); /* One of them may be needed after all. */
     } else if (fate == SPMT_COMMITTED) {
         AO_store(&site->last_contested, 0);
     }

@@ -277,6 +277,12 @@ LOOP:
 NESTED_LOOP:
     REQUIRE(!AO_load(&pc->loop->is_call), EXIT_ENTER_LOOP);
     NEXT();
+NOTHING:
+    NEXT();
+TURN:
+    if (--A.j > 0)
+        JUMP(2 * sizeof *pc);
+    NEXT();
 RET:
     pc = method_code(frame->method)->instructions + B.bits;
     POLL(false, EXIT_POLL);

@@ -160,7 +160,7 @@ static void translate_body(Translator *t)
             translate_from(t, bci);
     }
     apply_fixups(t);
-    describe_nested_loops(t);
+    find_exits_of_loops(t);
 }
 
 static void translate_native(Translator *t)
@@ -175,9 +175,10 @@ static void translate_native(Translator *t)
 static Code *assemble(Translator *t)
 {
     const size_t handler_count = t->places ? t->method->handler_count : 0;
+    const size_t local_bytes = t->loops ? t->method->max_locals * sizeof *t->local_slots : 0;
     Code *const code =
         permanent_allocate(sizeof *code + t->length * (sizeof(Instruction) + sizeof *t->bcis) +
-                           handler_count * sizeof *code->handlers);
+                           handler_count * sizeof *code->handlers + local_bytes);
     uint32_t *const handlers = (uint32_t *)(void *)(code->instructions + t->length);
     for (size_t i = 0; i < handler_count; i++)
         handlers[i] = t->places[t->method->handlers[i].target].instruction;
@@ -189,6 +190,9 @@ static Code *assemble(Translator *t)
     code->lock = t->lock;
     code->handlers = handler_count ? handlers : NULL;
     code->bcis = memcpy(handlers + handler_count, t->bcis, t->length * sizeof *t->bcis);
+    if (t->loops)
+        code->local_slots = memcpy((uint16_t *)(void *)(handlers + handler_count) + t->length,
+                                   t->local_slots, local_bytes);
     memcpy(code->instructions, t->instructions, t->length * sizeof(Instruction));
     return code;
 }

@@ -23,7 +23,6 @@ typedef struct Place {
     uint16_t depth;
     uint32_t instruction;
     uint32_t loop_end; /* Past the last bytecode that jumps back to it, or 0. */
-    uint64_t needed;   /* The slots that may be read from here on. Only for nesting.c. */
 } Place;
 
 /* A jump or a return address that waits for its target's translation. */
@@ -96,7 +95,10 @@ void settle(Translator *t);
 /* nesting.c; these come before, during and after the translation of the body. */
 void find_nested_loops(Translator *t);
 void enter_nested_loop(Translator *t);
-void describe_nested_loops(Translator *t);
+/* For a backward jump that has just been emitted. The second ends with a copy of it. */
+bool ends_slice(const Translator *t, uint32_t target);
+void add_slice(Translator *t, uint32_t target);
+void find_exits_of_loops(Translator *t);
 
 /* opcodes.c */
 void translate_bytecode(Translator *t);

@@ -22,7 +22,9 @@
     X(GOTO)         /* forward */                                                \
     X(LOOP)         /* backward, with a poll */                                  \
     X(COUNTED_LOOP) /* b += small, then LOOP */                                  \
-    X(NESTED_LOOP)  /* comes before one; see loop.h */                           \
+    X(NESTED_LOOP)  /* for these four, see loop.h */                             \
+    X(NOTHING)                                                                   \
+    X(TURN)                                                                      \
     X(LEAVE_LOOP)                                                                \
     X(RET)           /* to the instruction numbered b */                         \
     X(TABLE_SWITCH)  /* on b */                                                  \
@@ -163,6 +165,7 @@ struct Code {
     const uint16_t *bcis;     /* For each instruction. */
     const uint32_t *handlers; /* The instruction for each of the method's handlers. */
     Loop *loops;
+    const uint16_t *local_slots; /* For each local, if there are loops. */
     Instruction instructions[];
 };
 
@@ -178,6 +181,11 @@ struct Frame {
 static inline const Code *method_code(const Method *method)
 {
     return (const Code *)AO_load_acquire(&method->code);
+}
+
+static inline size_t code_slots(const Code *code)
+{
+    return (code->frame_bytes - sizeof(Frame)) / sizeof(Slot);
 }
 
 static inline Frame *frame_below(const Frame *frame)

@@ -3,6 +3,7 @@
 
 #include "speculation/child.h"
 #include "speculation/loops.h"
+#include "speculation/slices.h"
 
 static bool move_deferred(const Child *child, Frame *to, const Frame *from, uint64_t slots)
 {
@@ -17,7 +18,7 @@ static bool move_deferred(const Child *child, Frame *to, const Frame *from, uint
 static void clear_written(const Child *child, const Loop *loop, Frame *lower)
 {
     loop_clear_written(loop, lower);
-    for (uint64_t slots = loop->written & spmt_deferred_slots(child->shim->task, lower->slots);
+    for (uint64_t slots = loop_cleared(loop) & spmt_deferred_slots(child->shim->task, lower->slots);
          slots; slots &= slots - 1)
         spmt_undefer(child->shim->task, &lower->slots[__builtin_ctzll(slots)]);
 }
@@ -62,13 +63,31 @@ spmt_stop child_leave_loop(Child *child)
     return SPMT_GO_ON;
 }
 
+/* The lower frame still has a counter's value from before the slice. */
+static bool take_result(spmt_child *task, Frame *frame, unsigned number)
+{
+    const Loop *const loop = frame->pc->loop;
+    Slot *const slot = &frame->slots[number];
+    uint64_t stride = 0;
+    const bool is_steady = slice_stride(loop, number, &stride) && !spmt_is_deferred(task, slot);
+    const uint64_t guess = slot->bits + stride;
+    if (!spmt_defer_slot(task, slot))
+        return false;
+    const spmt_operation is_right = {SPMT_JVM_AEQ, slot, &guess, false, false};
+    if (is_steady && spmt_guess_holds(task, &is_right, (const char *)loop + number)) {
+        slot->bits = guess;
+        spmt_undefer(task, slot);
+    }
+    return true;
+}
+
 bool child_take_loop_results(Child *child)
 {
     Frame *const frame = child->frame;
     if (spmt_child_predict(child->shim->task) != 0)
         return false;
     for (uint64_t slots = frame->pc->loop->results; slots; slots &= slots - 1) {
-        if (!spmt_defer_slot(child->shim->task, &frame->slots[__builtin_ctzll(slots)]))
+        if (!take_result(child->shim->task, frame, (unsigned)__builtin_ctzll(slots)))
             return false;
     }
     loop_resume(frame, 0);

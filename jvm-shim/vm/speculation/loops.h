@@ -4,8 +4,8 @@
 
 #include "model/loop.h"
 
-/* A parent was asked for work here and had none. A loop in which that keeps happening becomes a
- * call. */
+/* A parent was asked for work here and had none that pays. A loop in which that keeps happening
+ * becomes a call. */
 void loops_note_idle_worker(const Frame *top);
 
 /* A parent is about to enter the loop as a call. One that proves short goes back to being a loop.
@@ -16,7 +16,11 @@ void loop_note_entry(Loop *loop);
  * returns NULL if the stack is too deep for that. */
 Frame *loop_push(spmt_frames *frames, Frame *frame);
 
-/* Clears the slots of the lower frame that the loop will replace. */
+/* Clears the slots of the lower frame that the loop will replace, but for its counters. */
+static inline uint64_t loop_cleared(const Loop *loop)
+{
+    return loop->written & ~loop->counters;
+}
 void loop_clear_written(const Loop *loop, Frame *lower);
 
 /* Where a loop's frame is leaving off: 0 at the usual exit. This is the call's result. */

@@ -60,7 +60,7 @@ void name_site(const void *frame, const void *callee, char *name, size_t size, v
     add(&text, at_line);
     add(&text, ")");
     if (frame_loop(callee)) {
-        add(&text, " runs a loop");
+        add(&text, frame_loop(callee)->is_slice ? " runs a slice of a loop" : " runs a loop");
     } else if (called) {
         add(&text, " calls ");
         add_member(&text, called->class, called->name);

@@ -21,7 +21,7 @@ const char *speculation_help(void)
            "  --spmt-plugin=LIB    take a predictor or a fork policy from a shared library\n"
            "  --spmt-without=NAME  switch a technique off: deferral, guesses, hops, quiet-calls,\n"
            "                       private-objects, shared-validation, early-checks, back-off,\n"
-           "                       shared-totals or nested-loops\n";
+           "                       shared-totals, nested-loops or slices\n";
 }
 
 static const char *value_of(const char *argument, const char *option)
@@ -83,9 +83,12 @@ static const char *switch_off(const char *name)
             return NULL;
         }
     }
-    if (strcmp(name, "nested-loops") != 0)
+    if (strcmp(name, "nested-loops") == 0)
+        speculation_options.has_no_loops = true;
+    else if (strcmp(name, "slices") == 0)
+        speculation_options.has_no_slices = true;
+    else
         return "no such technique; see --help";
-    speculation_options.has_no_loops = true;
     return NULL;
 }
 

@@ -7,7 +7,7 @@
 typedef enum Output { OUTPUT_STATISTICS, OUTPUT_TRACE, OUTPUT_REPORT, OUTPUT_COUNT } Output;
 
 typedef struct SpeculationOptions {
-    bool is_off, has_no_workers, has_no_loops;
+    bool is_off, has_no_workers, has_no_loops, has_no_slices;
     spmt_config runtime;
     const char *paths[OUTPUT_COUNT];
     void (*plug_in)(spmt_config *config);

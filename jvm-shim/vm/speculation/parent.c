@@ -2,23 +2,37 @@
 #include "speculation/parent.h"
 
 #include <gc/gc.h>
+#include <spmt/simulation.h>
 
 #include "speculation/child.h"
 #include "speculation/loops.h"
 #include "speculation/options.h"
+#include "speculation/slices.h"
 #include "threads/thread.h"
 
 /* Under --spmt=stress, about one poll in this many collects. */
 enum { POLLS_PER_COLLECTION = 1 << 18 };
+
+/* So long with no gain from any child is a famine. */
+enum { FAMINE_NS = 4000000 };
+
+static void offer_loops(const Machine *machine, bool has_forked)
+{
+    const int64_t last_gain = spmt_last_gain(machine->parent);
+    const bool is_famine = spmt_now() - last_gain >= FAMINE_NS;
+    if ((is_famine || !has_forked) && !speculation_options.has_no_loops)
+        loops_note_idle_worker(machine->frame);
+    if (is_famine && !speculation_options.has_no_slices)
+        slices_note_famine(machine->frame, last_gain);
+}
 
 void speculation_poll(Thread *thread, bool is_on_entry)
 {
     static _Thread_local uint64_t polls;
     const char *const watermark = thread->machine.context.frames.watermark;
     spmt_poll(thread->machine.parent, thread->machine.frame, is_on_entry);
-    if (watermark == thread->machine.context.frames.watermark &&
-        speculation_options.runtime.policy != SPMT_EAGER && !speculation_options.has_no_loops)
-        loops_note_idle_worker(thread->machine.frame);
+    if (speculation_options.runtime.policy != SPMT_EAGER)
+        offer_loops(&thread->machine, watermark != thread->machine.context.frames.watermark);
     if (speculation_options.runtime.policy == SPMT_STRESS &&
         (++polls + speculation_options.runtime.seed * 7919) % POLLS_PER_COLLECTION == 0)
         GC_gcollect();
@@ -46,7 +60,14 @@ void speculation_enter_loop(Thread *thread)
 {
     Machine *const machine = &thread->machine;
     Frame *const lower = machine->frame;
-    loop_note_entry(lower->pc->loop);
+    if (!machine->parent) { /* Another thread has made it a call. */
+        lower->pc++;
+        return;
+    }
+    if (lower->pc->loop->is_slice)
+        slice_note_entry(lower->pc->loop, spmt_last_gain(machine->parent));
+    else
+        loop_note_entry(lower->pc->loop);
     Frame *const upper = loop_push(&machine->context.frames, lower);
     if (!upper) {
         lower->pc++;
@@ -82,6 +103,13 @@ void speculation_leave_loop(Thread *thread)
     Machine *const machine = &thread->machine;
     Frame *const upper = machine->frame;
     const uint64_t outcome = loop_outcome(upper);
+    if (frame_loop(upper)->is_slice) {
+        if (outcome) { /* The loop is over, and a child with hops would never learn of that. */
+            speculation_abandon_loop(thread);
+            return;
+        }
+        slice_learn_strides(upper);
+    }
     hand_slots_down(upper, outcome);
     Frame *const resumed = is_marked(machine) ? spmt_join(machine->parent, upper, outcome) : NULL;
     if (resumed)

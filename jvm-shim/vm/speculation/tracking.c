@@ -225,6 +225,8 @@ Tracking track_before(Child *child, Op *op)
     case OP_CONSTANT:
     case OP_GOTO:
     case OP_LOOP:
+    case OP_NOTHING:
+    case OP_TURN:
     case OP_NESTED_LOOP:
     case OP_LEAVE_LOOP:
     case OP_NEW:

@@ -80,7 +80,9 @@ void frames_forget_dead_operands(Machine *machine)
         Frame *const frame = frame_below(callee);
         if (op_is_invoke(frame->pc->op)) {
             Slot *const dead = &frame->slots[frame->pc->call->first_dead];
-            memset(dead, 0, (size_t)((char *)callee - (char *)dead));
+            /* Not up to the callee: a slice keeps its count in between. */
+            const char *const end = (char *)frame + method_code(frame_method(frame))->frame_bytes;
+            memset(dead, 0, (size_t)(end - (char *)dead));
         }
         callee = frame;
     }

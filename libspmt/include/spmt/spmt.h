@@ -64,7 +64,7 @@ typedef struct spmt_host {
      * which the parent can go on. SPMT_GO_ON says that it could not start, and aborts it. Required.
      *
      * After SPMT_STOP_HOP it may be called again for the same child, to start afresh at a later
-     * call of a loop. Nothing that it did before is then committed. */
+     * call, from any site in that frame. Nothing that it did before is then committed. */
     spmt_stop (*run)(spmt_child *child, void **frame, void *worker, void *context);
 
     /* Applies one of the host's pure operations, for <spmt/deferred.h>. False if it would fail.
@@ -188,6 +188,10 @@ SPMT_API void spmt_poll(spmt_parent *parent, void *frame, bool is_on_entry);
 /* As spmt_poll() on entry, but due or not, and without waiting for a worker to be idle. For a call
  * that is likely to be long, and in which the parent may never poll. */
 SPMT_API void spmt_poll_unasked(spmt_parent *parent, void *frame);
+
+/* When a child last saved the parent a fair time, by spmt_now(). 0 if none has, or the policy is
+ * not SPMT_AUTO. A host may use it to decide when to offer more places to fork. */
+SPMT_API int64_t spmt_last_gain(const spmt_parent *parent);
 
 /* Returns `result` from the top frame, which is at or below the watermark, and joins the child of
  * its caller. After a commit, gives the new top frame: go on from the state that the child left in

@@ -1,0 +1,121 @@
+/* Which loops run in slices, how long those are, and how their counters move. */
+#include "speculation/slices.h"
+
+#include <sys/param.h>
+
+#include "speculation/loop_code.h"
+#include "speculation/options.h"
+#include "threads/stack.h"
+
+enum {
+    FRAMES_SEARCHED = 64,
+    POLLS_TO_START = 12, /* Within one famine. Each rest makes it take 4 times as many. */
+    POLLS_TO_GIVE_UP = 36,
+    TURNS_WATCHED = 4,
+    FAIR_TRIAL = 2 * TURNS_WATCHED, /* In entries. */
+    ENTRIES_TIMED = 32,
+    SHORTEST_NS = 10000,
+    MOST_TURNS = 1 << 14,
+};
+
+static bool is_stressed(void)
+{
+    return speculation_options.runtime.policy == SPMT_STRESS;
+}
+
+static void start(Loop *slice)
+{
+    AO_store(&slice->turns, is_stressed() ? 1 + AO_load(&slice->entries) % 3 : 0);
+    loop_make_call(slice);
+}
+
+static void give_up(Loop *slice)
+{
+    loop_make_plain(slice);
+    if (!is_stressed())
+        loop_count_rest(slice);
+}
+
+static void count_poll(Loop *slice, int64_t famine)
+{
+    const AO_t polls = AO_load(&slice->famine) == (AO_t)famine ? AO_load(&slice->polls) + 1 : 1;
+    if (AO_load(&slice->famine) != (AO_t)famine && !AO_load(&slice->turns))
+        AO_store(&slice->entries, 0);
+    AO_store(&slice->famine, (AO_t)famine);
+    AO_store(&slice->polls, polls);
+    if (!AO_load(&slice->is_call)) {
+        if (polls >> 2 * AO_load(&slice->rests) >= POLLS_TO_START)
+            start(slice);
+    } else if (AO_load(&slice->entries) < FAIR_TRIAL) {
+        AO_store(&slice->polls, 0);
+    } else if (polls >= POLLS_TO_GIVE_UP) {
+        give_up(slice);
+    }
+}
+
+void slices_note_famine(const Frame *top, int64_t famine)
+{
+    const Frame *frame = top;
+    for (unsigned n = 0; n < FRAMES_SEARCHED && frame; n++, frame = frame_caller(frame)) {
+        for (Loop *loop = method_code(frame->method)->loops; loop; loop = loop->next) {
+            if (loop->is_slice && loop_holds(loop, frame_bci(frame)))
+                count_poll(loop, famine);
+        }
+    }
+}
+
+/* A fork at a call does better than a slice where either works. So the famine must outlast a few
+ * whole turns first. */
+static void watch(Loop *slice, int64_t famine)
+{
+    if (AO_load(&slice->famine) != (AO_t)famine)
+        loop_make_plain(slice);
+    else if (AO_load(&slice->entries) >= TURNS_WATCHED)
+        AO_store(&slice->turns, 1);
+}
+
+/* A loop that stays short however many turns it is allowed is itself too short. */
+void slice_note_entry(Loop *slice, int64_t famine)
+{
+    const uint64_t each = loop_time_entries(slice, ENTRIES_TIMED);
+    if (!AO_load(&slice->turns))
+        watch(slice, famine);
+    if (each >= SHORTEST_NS || is_stressed())
+        return;
+    const AO_t turns = AO_load(&slice->turns) * MIN(2 * SHORTEST_NS / (each + 1), 32);
+    if (turns > MOST_TURNS)
+        give_up(slice);
+    else
+        AO_store(&slice->turns, turns);
+}
+
+static size_t rank_of(const Loop *slice, unsigned slot)
+{
+    return (size_t)__builtin_popcountll(slice->counters & ((UINT64_C(1) << slot) - 1));
+}
+
+/* It stores only what has changed, since children read these. */
+void slice_learn_strides(const Frame *upper)
+{
+    Loop *const slice = frame_loop(upper);
+    AO_t steady = slice->counters;
+    for (uint64_t slots = slice->counters; slots; slots &= slots - 1) {
+        const unsigned slot = (unsigned)__builtin_ctzll(slots);
+        volatile AO_t *const known = &slice->strides[rank_of(slice, slot)];
+        const uint64_t stride = upper->slots[slot].bits - frame_below(upper)->slots[slot].bits;
+        if (stride != AO_load(known)) {
+            AO_store(known, stride);
+            steady &= ~(UINT64_C(1) << slot);
+        }
+    }
+    if (steady != AO_load(&slice->steady))
+        AO_store(&slice->steady, steady);
+}
+
+bool slice_stride(const Loop *slice, unsigned slot, uint64_t *stride)
+{
+    if (!(AO_load(&slice->steady) >> slot & 1))
+        return false;
+    *stride = AO_load(&slice->strides[rank_of(slice, slot)]);
+    return true;
+}
