@@ -96,9 +96,10 @@ static int64_t hop_change(const spmt_child *child, spmt_fate fate, int64_t cost)
 {
     if (child->stop == SPMT_GO_ON)
         return child->has_hops ? 0 : 2 * OCTAVE;
-    if (child_is_scouting(child))
-        return child->stop == SPMT_STOP_ASKED || site_is_proven(child->site) ? -OCTAVE / 4
-                                                                             : -OCTAVE;
+    if (child_is_scouting(child) && child->stop == SPMT_STOP_ASKED)
+        return -OCTAVE / 4;
+    if (child_is_scouting(child)) /* It overshot, which costs little where the site pays. */
+        return site_is_proven(child->site) ? -OCTAVE / 16 : -OCTAVE;
     if (fate != SPMT_COMMITTED)
         return -OCTAVE * 5 / 8;
     if (child->stop != SPMT_STOP_ASKED)
