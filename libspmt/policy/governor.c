@@ -7,10 +7,9 @@
 #define SETTLING_TIME (2 * MILLISECOND) /* For the data to come back, before a rest is timed. */
 #define REST (2 * MILLISECOND)
 
-/* A smaller gain is not worth a second core. */
-#define LEAST_GAIN 1.05
+enum { LEAST_GAIN = 108 }; /* In percent. Less is not worth a second core. */
 
-enum { MOST_DOUBLINGS = 6 };
+enum { MOST_DOUBLINGS = 7 };
 
 static Reading since(Reading start, Reading now)
 {
@@ -18,28 +17,43 @@ static Reading since(Reading start, Reading now)
                      now.lines - start.lines};
 }
 
-static double rate_of(Reading span)
+static Reading blend(Reading older, Reading latest)
 {
-    return (double)(span.own + span.childrens) / (double)(span.time + 1);
+    return (Reading){older.time / 4 * 3 + latest.time, older.own / 4 * 3 + latest.own,
+                     older.childrens / 4 * 3 + latest.childrens,
+                     older.lines / 4 * 3 + latest.lines};
 }
 
-/* Children that did much, or that moved few lines, are the ledger's business. */
-static bool is_doubtful(Reading spell)
+/* Whether `span` made more than `percent` of the progress that `other` did in the same time. In
+ * integers, since the program's thread must keep its floating-point flags. */
+static bool outruns(Reading span, uint64_t percent, Reading other)
 {
-    return spell.childrens < spell.own / 2 && (int64_t)spell.lines > spell.time / MICROSECOND;
+    const uint64_t rate = ((span.own + span.childrens) << 20) / (uint64_t)(span.time + 1);
+    return 100 * rate >
+           percent * (((other.own + other.childrens) << 20) / (uint64_t)(other.time + 1));
+}
+
+/* Children that moved few lines are the ledger's business. So are those that did much, unless they
+ * have lost before: a parent that they slow enough makes their share look large. */
+static bool is_doubtful(const Governor *governor)
+{
+    const Reading spell = governor->forking;
+    return (spell.childrens < spell.own / 2 || governor->losses > 2) &&
+           (int64_t)spell.lines > spell.time / MICROSECOND;
 }
 
 static void end_rest(Governor *governor, Reading now)
 {
-    const double forking = rate_of(governor->forking), alone = rate_of(since(governor->start, now));
-    if (forking > LEAST_GAIN * alone) {
+    governor->alone = since(governor->start, now);
+    if (outruns(governor->forking, LEAST_GAIN, governor->alone)) {
         governor->wins += governor->wins < MOST_DOUBLINGS;
         governor->losses /= 2;
         governor->next_probe = now.time + (SPELL << governor->wins);
     } else {
         governor->wins /= 2;
         governor->losses = (unsigned)lesser(
-            governor->losses + (LEAST_GAIN * forking < alone ? 2 : 1), MOST_DOUBLINGS);
+            governor->losses + (outruns(governor->alone, LEAST_GAIN, governor->forking) ? 2 : 1),
+            MOST_DOUBLINGS);
     }
     governor->state = WARMING;
     governor->start = now;
@@ -49,18 +63,22 @@ static void end_spell(Governor *governor, Reading now)
 {
     const bool was_warm = governor->state == FORKING;
     governor->state = FORKING;
-    governor->forking = since(governor->start, now);
+    governor->forking =
+        was_warm ? blend(governor->forking, since(governor->start, now)) : (Reading){0};
     governor->start = now;
-    if (was_warm && now.time >= governor->next_probe && is_doubtful(governor->forking)) {
+    if (was_warm && now.time >= governor->next_probe && is_doubtful(governor)) {
         governor->state = SETTLING;
         governor->rest_until = now.time + SETTLING_TIME;
     }
 }
 
+/* It is short, and only a probe, if children have been doing better than the last rest. */
 static void start_rest(Governor *governor, Reading now)
 {
     governor->state = RESTING;
-    governor->rest_until = now.time + (REST << governor->losses);
+    governor->rest_until =
+        now.time +
+        (outruns(governor->forking, LEAST_GAIN, governor->alone) ? REST : REST << governor->losses);
     governor->start = now;
 }
 

@@ -19,7 +19,8 @@ typedef struct Reading {
 /* Zeroed to start. */
 typedef struct Governor {
     Reading start;   /* Of this rest, or of this spell of forking. */
-    Reading forking; /* The last such spell. */
+    Reading forking; /* The spells since the last rest; the latest weigh most. */
+    Reading alone;   /* That rest. */
     int64_t rest_until, next_probe;
     enum { FORKING, SETTLING, RESTING, WARMING } state;
     unsigned wins, losses;
