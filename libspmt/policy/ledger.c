@@ -5,6 +5,7 @@
 #include "libspmt/simulation/clock.h"
 #include "libspmt/state/child.h"
 #include "libspmt/state/runtime.h"
+#include "libspmt/techniques/hops.h"
 #include "libspmt/techniques/quiet.h"
 
 /* What a fork costs that no stopwatch sees: cache lines that change cores, mostly. */
@@ -110,10 +111,10 @@ static int64_t hop_change(const spmt_child *child, spmt_fate fate, int64_t cost)
                                        : lesser(2 * share, 2 * OCTAVE);
 }
 
-static void adjust_hops(const spmt_child *child, spmt_fate fate, int64_t cost)
+static void adjust_hops(const spmt_child *child, int64_t change)
 {
     const size_t point = spmt_stack_fork_point(child->task.stack);
-    const int64_t level = hop_level(child->site, point) + hop_change(child, fate, cost);
+    const int64_t level = hop_level(child->site, point) + change;
     const bool has_overshot =
         child_is_scouting(child) && child->stop != SPMT_STOP_ASKED && child->stop != SPMT_GO_ON;
     AO_store(&child->site->calls_left,
@@ -194,6 +195,15 @@ static void add_progress(Reading *progress, const spmt_child *child, spmt_fate f
     progress->lines += buffer_count(child->buffer);
 }
 
+/* It was too short to pay, but the next will make far more hops. So there can be few in a row. */
+static bool is_promising(const spmt_child *child, spmt_fate fate, int64_t change)
+{
+    const size_t point = spmt_stack_fork_point(child->task.stack);
+    return fate == SPMT_COMMITTED && change >= OCTAVE / 2 && child_time(child) < 5 * TRIFLE &&
+           hop_level(child->site, point) < MOST_OCTAVES / 2 * OCTAVE &&
+           hops_are_possible(child->task.runtime);
+}
+
 void ledger_settle(spmt_child *child, spmt_fate fate)
 {
     spmt_parent *const parent = child->task.parent;
@@ -214,7 +224,9 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
     /* The parent of a scout that overshot has gone on to other code, with other writes. */
     if (child->bet.is_watching && !child_is_scouting(child))
         learn_quiet_kinds(child);
-    adjust_hops(child, fate, fixed_cost);
+    const int64_t change = hop_change(child, fate, fixed_cost);
+    const bool is_excused = net <= 0 && is_promising(child, fate, change);
+    adjust_hops(child, change);
     add_progress(&account->progress, child, fate);
     if (net > TRIFLE)
         parent->gained_at = now;
@@ -222,12 +234,16 @@ void ledger_settle(spmt_child *child, spmt_fate fate)
         relay_learn(child);
     if (!runtime_uses(child->task.runtime, SPMT_BACK_OFF))
         return;
-    settle_site(child, net, waste, now);
-    learn_yield(child->site, net, time + cost);
-    if (net > 0)
-        account->patience = greater(account->patience / 2 - 4 * net, 0);
-    else
-        lose_patience(parent, waste, now);
+    if (is_excused) {
+        account->tries -= account->tries > 1;
+    } else {
+        settle_site(child, net, waste, now);
+        learn_yield(child->site, net, time + cost);
+        if (net > 0)
+            account->patience = greater(account->patience / 2 - 4 * net, 0);
+        else
+            lose_patience(parent, waste, now);
+    }
     if (AO_load(&parent->ask_at) != NEVER)
         ledger_invite(parent, now);
 }

@@ -26,12 +26,17 @@ static char *own_frame(const spmt_child *child)
     return child->context.frames.base + frame_height(child);
 }
 
+bool hops_are_possible(const spmt_runtime *runtime)
+{
+    return !runtime->config.host.settle && runtime_uses(runtime, SPMT_HOPS);
+}
+
 void hops_plan(spmt_child *child, unsigned count)
 {
     Hops *const hops = &child->hops;
     const size_t bytes = (size_t)(child->context.frames.top - (char *)child->frame);
     if (!count || bytes > sizeof hops->expected || ((uintptr_t)child->frame | bytes) % 8 ||
-        child->task.runtime->config.host.settle || !runtime_uses(child->task.runtime, SPMT_HOPS))
+        !hops_are_possible(child->task.runtime))
         return;
     hops->is_due = hops->is_aside = false;
     hops->other_call = NULL;

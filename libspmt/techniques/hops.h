@@ -13,6 +13,8 @@
 
 #include "libspmt/state/child.h"
 
+bool hops_are_possible(const spmt_runtime *runtime);
+
 /* For a parent's child, before it is queued and after its attention is set. A frame that is too
  * large gets no hops. */
 void hops_plan(spmt_child *child, unsigned count);

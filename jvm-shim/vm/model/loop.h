@@ -42,7 +42,8 @@ struct Loop {
     volatile AO_t strides[LOOP_MOST_COUNTERS]; /* What the last one added to each counter, */
     volatile AO_t steady;                      /* and the slots for which that was no change. */
     char apart[64]; /* Children read all the above, while parents write the rest. */
-    volatile AO_t polls, rests, entries, since, famine;
+    volatile AO_t polls, rests, entries, since;
+    volatile AO_t famine, gained_at, barren_entries; /* A slice's. */
 };
 
 static inline bool loop_holds(const Loop *loop, uint32_t bci)

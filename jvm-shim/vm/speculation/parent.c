@@ -98,24 +98,37 @@ static void pop_loop(Machine *machine, Frame *upper, uint64_t outcome)
     loop_resume(machine->frame, outcome);
 }
 
-void speculation_leave_loop(Thread *thread)
+static void join_loop(Machine *machine, uint64_t outcome)
 {
-    Machine *const machine = &thread->machine;
     Frame *const upper = machine->frame;
-    const uint64_t outcome = loop_outcome(upper);
-    if (frame_loop(upper)->is_slice) {
-        if (outcome) { /* The loop is over, and a child with hops would never learn of that. */
-            speculation_abandon_loop(thread);
-            return;
-        }
-        slice_learn_strides(upper);
-    }
     hand_slots_down(upper, outcome);
     Frame *const resumed = is_marked(machine) ? spmt_join(machine->parent, upper, outcome) : NULL;
     if (resumed)
         machine->frame = resumed;
     else
         pop_loop(machine, upper, outcome);
+}
+
+static void join_slice(Machine *machine, Loop *slice)
+{
+    const int64_t before = spmt_last_gain(machine->parent);
+    slice_learn_strides(machine->frame);
+    join_loop(machine, 0);
+    if (spmt_last_gain(machine->parent) != before)
+        slice_note_gain(slice, spmt_last_gain(machine->parent));
+}
+
+void speculation_leave_loop(Thread *thread)
+{
+    Machine *const machine = &thread->machine;
+    Loop *const loop = frame_loop(machine->frame);
+    const uint64_t outcome = loop_outcome(machine->frame);
+    if (!loop->is_slice)
+        join_loop(machine, outcome);
+    else if (outcome == 0)
+        join_slice(machine, loop);
+    else /* The whole loop is over, and a child with hops would never learn of that. */
+        speculation_abandon_loop(thread);
 }
 
 void speculation_abandon_loop(Thread *thread)

@@ -1,6 +1,7 @@
 /* Which loops run in slices, how long those are, and how their counters move. */
 #include "speculation/slices.h"
 
+#include <spmt/simulation.h>
 #include <sys/param.h>
 
 #include "speculation/loop_code.h"
@@ -9,10 +10,10 @@
 
 enum {
     FRAMES_SEARCHED = 64,
-    POLLS_TO_START = 12, /* Within one famine. Each rest makes it take 4 times as many. */
-    POLLS_TO_GIVE_UP = 36,
+    POLLS_TO_START = 18, /* Within one famine. Each rest makes it take 4 times as many. */
     TURNS_WATCHED = 4,
-    FAIR_TRIAL = 2 * TURNS_WATCHED, /* In entries. */
+    TRIAL_ENTRIES = 8, /* With no gain in this many, and in this time, it is given up. */
+    TRIAL_NS = 50000000,
     ENTRIES_TIMED = 32,
     SHORTEST_NS = 10000,
     MOST_TURNS = 1 << 14,
@@ -23,33 +24,14 @@ static bool is_stressed(void)
     return speculation_options.runtime.policy == SPMT_STRESS;
 }
 
-static void start(Loop *slice)
-{
-    AO_store(&slice->turns, is_stressed() ? 1 + AO_load(&slice->entries) % 3 : 0);
-    loop_make_call(slice);
-}
-
-static void give_up(Loop *slice)
-{
-    loop_make_plain(slice);
-    if (!is_stressed())
-        loop_count_rest(slice);
-}
-
 static void count_poll(Loop *slice, int64_t famine)
 {
     const AO_t polls = AO_load(&slice->famine) == (AO_t)famine ? AO_load(&slice->polls) + 1 : 1;
-    if (AO_load(&slice->famine) != (AO_t)famine && !AO_load(&slice->turns))
-        AO_store(&slice->entries, 0);
     AO_store(&slice->famine, (AO_t)famine);
     AO_store(&slice->polls, polls);
-    if (!AO_load(&slice->is_call)) {
-        if (polls >> 2 * AO_load(&slice->rests) >= POLLS_TO_START)
-            start(slice);
-    } else if (AO_load(&slice->entries) < FAIR_TRIAL) {
-        AO_store(&slice->polls, 0);
-    } else if (polls >= POLLS_TO_GIVE_UP) {
-        give_up(slice);
+    if (polls >> 2 * AO_load(&slice->rests) >= POLLS_TO_START) {
+        AO_store(&slice->turns, 0);
+        loop_make_call(slice);
     }
 }
 
@@ -58,35 +40,59 @@ void slices_note_famine(const Frame *top, int64_t famine)
     const Frame *frame = top;
     for (unsigned n = 0; n < FRAMES_SEARCHED && frame; n++, frame = frame_caller(frame)) {
         for (Loop *loop = method_code(frame->method)->loops; loop; loop = loop->next) {
-            if (loop->is_slice && loop_holds(loop, frame_bci(frame)))
+            if (loop->is_slice && !AO_load(&loop->is_call) && loop_holds(loop, frame_bci(frame)))
                 count_poll(loop, famine);
         }
     }
+}
+
+void slice_note_gain(Loop *slice, int64_t now)
+{
+    AO_store(&slice->gained_at, (AO_t)now);
+    AO_store(&slice->barren_entries, 0);
 }
 
 /* A fork at a call does better than a slice where either works. So the famine must outlast a few
  * whole turns first. */
 static void watch(Loop *slice, int64_t famine)
 {
-    if (AO_load(&slice->famine) != (AO_t)famine)
+    if (AO_load(&slice->famine) != (AO_t)famine) {
         loop_make_plain(slice);
-    else if (AO_load(&slice->entries) >= TURNS_WATCHED)
-        AO_store(&slice->turns, 1);
+    } else if (AO_load(&slice->entries) >= TURNS_WATCHED) {
+        AO_store(&slice->turns, is_stressed() ? 1 + (AO_t)spmt_now() % 3 : 1);
+        slice_note_gain(slice, spmt_now());
+    }
 }
 
-/* A loop that stays short however many turns it is allowed is itself too short. */
+/* A slice ends every child forked within it, so one that does not pay must go. */
+static bool has_failed_trial(Loop *slice)
+{
+    const AO_t entries = AO_load(&slice->barren_entries) + 1;
+    AO_store(&slice->barren_entries, entries);
+    return entries % TRIAL_ENTRIES == 0 && spmt_now() - (int64_t)AO_load(&slice->gained_at) >
+                                               (is_stressed() ? TRIAL_NS / 32 : TRIAL_NS);
+}
+
+/* False for a loop that stays short however many turns it is allowed. */
+static bool lengthen(Loop *slice, uint64_t time)
+{
+    if (time >= SHORTEST_NS || is_stressed())
+        return true;
+    const AO_t turns = AO_load(&slice->turns) * MIN(2 * SHORTEST_NS / (time + 1), 32);
+    AO_store(&slice->turns, turns);
+    return turns <= MOST_TURNS;
+}
+
 void slice_note_entry(Loop *slice, int64_t famine)
 {
-    const uint64_t each = loop_time_entries(slice, ENTRIES_TIMED);
-    if (!AO_load(&slice->turns))
+    const uint64_t time = loop_time_entries(slice, ENTRIES_TIMED);
+    if (!AO_load(&slice->turns)) {
         watch(slice, famine);
-    if (each >= SHORTEST_NS || is_stressed())
-        return;
-    const AO_t turns = AO_load(&slice->turns) * MIN(2 * SHORTEST_NS / (each + 1), 32);
-    if (turns > MOST_TURNS)
-        give_up(slice);
-    else
-        AO_store(&slice->turns, turns);
+    } else if (has_failed_trial(slice) || !lengthen(slice, time)) {
+        loop_make_plain(slice);
+        if (!is_stressed())
+            loop_count_rest(slice);
+    }
 }
 
 static size_t rank_of(const Loop *slice, unsigned slot)

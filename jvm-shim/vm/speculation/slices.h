@@ -6,11 +6,15 @@
 #include "model/loop.h"
 
 /* At a poll of a parent that has gained nothing since the time `famine`, and that is long ago. The
- * loops that it is in are sliced, and those that have been to no avail go back to being loops. */
+ * loops that it is in may be sliced. */
 void slices_note_famine(const Frame *top, int64_t famine);
 
-/* A parent is about to enter a slice. Short ones get more turns. */
+/* A parent is about to enter a slice. A short one gets more turns, and one that gains nothing goes
+ * back to being a loop. */
 void slice_note_entry(Loop *slice, int64_t famine);
+
+/* A child that was forked at the slice has paid. */
+void slice_note_gain(Loop *slice, int64_t now);
 
 /* A parent has made all of a slice's turns in `upper`, and not yet handed its slots down. */
 void slice_learn_strides(const Frame *upper);
