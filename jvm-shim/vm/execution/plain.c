@@ -123,8 +123,13 @@ static void interpret(Thread *thread)
     for (;;) {
         const Exit why = run(thread, op, 0);
         Frame *const frame = machine->frame;
-        if (why > EXIT_RETURN && machine->parent)
+        if (why > EXIT_RETURN && machine->parent) {
+            if (speculation_take_quietly(thread, why)) {
+                op = (Op)frame->pc->op;
+                continue;
+            }
             speculation_note_slow_path(thread, why);
+        }
         switch (why) {
         case EXIT_LEAVE:
             return;

@@ -133,11 +133,11 @@ static bool is_test_of_null(const Link *link, const Frame *frame)
            !frame->slots[link->instruction->b].l;
 }
 
-bool link_instruction(Thread *thread, Frame *frame, Op *op)
+static Link link_at(Thread *thread, const Frame *frame)
 {
     const uint32_t bci = frame_bci(frame);
     const uint8_t *const bytes = frame->method->bytecode + bci;
-    Link link = {
+    return (Link){
         .thread = thread,
         .method = frame_method(frame),
         .bci = bci,
@@ -145,19 +145,40 @@ bool link_instruction(Thread *thread, Frame *frame, Op *op)
         .index = bytes[0] == JVM_OPC_ldc ? bytes[1] : read_u2(bytes + 1),
         .instruction = (Instruction *)(uintptr_t)frame->pc,
     };
+}
+
+static Op publish(const Link *link)
+{
+    if (!link->to_initialise || class_is_initialised(link->to_initialise))
+        AO_short_store_release(&link->instruction->op, (unsigned short)link->op);
+    return link->op;
+}
+
+bool link_instruction(Thread *thread, Frame *frame, Op *op)
+{
+    Link link = link_at(thread, frame);
     if (thread && is_test_of_null(&link, frame)) {
         *op = link.opcode == JVM_OPC_checkcast ? OP_CHECK_CAST : OP_INSTANCE_OF;
         return true;
     }
     if (!resolve(&link))
         return false;
-
     Class *const class = link.to_initialise;
     if (class && !class_is_initialised(class) && !(thread && class_initialise(thread, class)))
         return false;
-    if (!class || class_is_initialised(class))
-        AO_short_store_release(&link.instruction->op, (unsigned short)link.op);
-    *op = link.op;
+    *op = publish(&link);
+    return true;
+}
+
+bool link_quietly(const Thread *thread, Frame *frame)
+{
+    Link link = link_at(NULL, frame);
+    if (!resolve(&link))
+        return false;
+    const Class *const class = link.to_initialise;
+    if (class && !(class_is_initialised(class) && class->initialiser == thread))
+        return false;
+    publish(&link);
     return true;
 }
 

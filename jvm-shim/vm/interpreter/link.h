@@ -1,5 +1,5 @@
 /* Links instructions and methods when they first run. Given a NULL thread, as a speculative child
- * is, both functions do only what runs no Java code, and throw nothing. */
+ * is, they do only what runs no Java code, and throw nothing. */
 #ifndef VM_INTERPRETER_LINK_H
 #define VM_INTERPRETER_LINK_H
 
@@ -10,6 +10,10 @@
 /* Gives what the frame's OP_LINK stands for. The instruction itself changes only once its class is
  * initialised, since other threads must wait for that. */
 bool link_instruction(Thread *thread, Frame *frame, Op *op);
+
+/* Changes the instruction, if that takes no Java code, and no class that another thread has
+ * initialised. The program's memory is then as `thread` knew it. */
+bool link_quietly(const Thread *thread, Frame *frame);
 
 /* Turns the top frame, which stands at OP_ENTER, into one of the method that is to run. False with
  * no exception if that would not fit. */

@@ -4,6 +4,7 @@
 #include <gc/gc.h>
 #include <spmt/simulation.h>
 
+#include "interpreter/link.h"
 #include "speculation/child.h"
 #include "speculation/loops.h"
 #include "speculation/options.h"
@@ -148,6 +149,16 @@ void speculation_note_slow_path(Thread *thread, Exit why)
         note_writes_of_native(context, thread->machine.frame);
     else
         spmt_note_any_write(context);
+}
+
+bool speculation_take_quietly(Thread *thread, Exit why)
+{
+    Machine *const machine = &thread->machine;
+    if (!machine->context.frames.watermark)
+        return false;
+    return (why == EXIT_LINK && link_quietly(thread, machine->frame)) ||
+           (why == EXIT_ENTER && !machine->frame->method->forward &&
+            link_frame(NULL, &machine->context.frames, machine->frame));
 }
 
 bool speculation_give_back_memory(Thread *thread)

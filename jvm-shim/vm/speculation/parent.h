@@ -28,6 +28,10 @@ void speculation_abandon_loop(Thread *thread);
 /* The thread, a parent, is about to do something that may write to the heap or synchronise. */
 void speculation_note_slow_path(Thread *thread, Exit why);
 
+/* Takes a slow path in place of that, if it can as a child would: with no write that a child's bets
+ * must know of. Else a call would lose them all by running code for the first time. */
+bool speculation_take_quietly(Thread *thread, Exit why);
+
 /* Aborts the thread's children, so that what they allocated can be collected. False if it had
  * none. */
 bool speculation_give_back_memory(Thread *thread);
