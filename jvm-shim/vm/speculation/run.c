@@ -1,6 +1,7 @@
 /* The speculative interpreter: the same instructions, with barriers, and with a stop in place of
  * nearly every slow path. */
 #include <spmt/deferred.h>
+#include <string.h>
 
 #include "classes/polymorphic.h"
 #include "interpreter/exit.h"
@@ -198,9 +199,8 @@ static spmt_stop advance(Child *child)
     return take_slow_path(child, run(child, op, watched));
 }
 
-spmt_stop run_child(spmt_jvm_child *shim, void **frame, void *worker, void *context)
+static spmt_stop run_from_call(spmt_jvm_child *shim, void **frame, void *worker)
 {
-    (void)context;
     Child child = {shim, shim->context, *frame, NULL, worker, spmt_child_thread(shim->task)};
     Call *const call = child.frame->pc->op == OP_NESTED_LOOP ? NULL : child.frame->pc->call;
     if (!child_take_result(&child))
@@ -212,5 +212,24 @@ spmt_stop run_child(spmt_jvm_child *shim, void **frame, void *worker, void *cont
     if (stop == SPMT_STOP_UNKNOWN_VALUE && call && !AO_load(&call->has_been_missed))
         AO_store(&call->has_been_missed, true);
     *frame = child.frame;
+    return stop;
+}
+
+/* memcpy() leaves a frame's references in vector registers that little else uses, and the collector
+ * scans those of an idle worker too. A longer copy of zeros goes through the same ones. */
+static void wipe_registers(void)
+{
+    static const char zeros[1024];
+    static void *(*const volatile copy)(void *, const void *, size_t) = memcpy;
+    char nowhere[sizeof zeros];
+    copy(nowhere, zeros, sizeof zeros);
+}
+
+spmt_stop run_child(spmt_jvm_child *shim, void **frame, void *worker, void *context)
+{
+    (void)context;
+    const spmt_stop stop = run_from_call(shim, frame, worker);
+    if (stop != SPMT_STOP_HOP) /* Most of those are only a scout's pauses. */
+        wipe_registers();
     return stop;
 }
