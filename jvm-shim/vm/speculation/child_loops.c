@@ -58,6 +58,7 @@ spmt_stop child_leave_loop(Child *child)
     if (stop != SPMT_GO_ON)
         return stop;
     loop_copy_slots(lower->slots, kept, slots);
+    loop_wipe(upper);
     loop_resume(lower, outcome);
     child->frame = lower;
     return SPMT_GO_ON;

@@ -90,6 +90,11 @@ void loop_copy_slots(Slot *to, const Slot *from, uint64_t slots)
         to[__builtin_ctzll(slots)] = from[__builtin_ctzll(slots)];
 }
 
+void loop_wipe(Frame *upper)
+{
+    memset(upper->slots, 0, code_slots(method_code(upper->method)) * sizeof(Slot));
+}
+
 void loop_resume(Frame *lower, uint64_t outcome)
 {
     lower->pc = &method_code(lower->method)->instructions[outcome ^ lower->pc->loop->exit];

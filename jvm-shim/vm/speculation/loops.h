@@ -30,6 +30,10 @@ uint64_t loop_outcome(const Frame *frame);
 uint64_t loop_slots_left(const Loop *loop, uint64_t outcome);
 void loop_copy_slots(Slot *to, const Slot *from, uint64_t slots);
 
+/* For a loop's frame that has handed its slots down. The next callee will lie there, and its unset
+ * slots must not keep alive all that the method held. */
+void loop_wipe(Frame *upper);
+
 /* Moves the lower frame on, to where its loop left off. */
 void loop_resume(Frame *lower, uint64_t outcome);
 

@@ -86,10 +86,11 @@ static bool is_marked(const Machine *machine)
 }
 
 /* A child of the lower frame has its own copy, and gets these slots as deferred values. */
-static void hand_slots_down(const Frame *upper, uint64_t outcome)
+static void hand_slots_down(Frame *upper, uint64_t outcome)
 {
     loop_copy_slots(frame_below(upper)->slots, upper->slots,
                     loop_slots_left(frame_loop(upper), outcome));
+    loop_wipe(upper);
 }
 
 static void pop_loop(Machine *machine, Frame *upper, uint64_t outcome)
