@@ -3,6 +3,7 @@
 
 #include <limits.h>
 #include <spmt/simulation.h>
+#include <spmt/sync.h>
 #include <stdlib.h>
 
 #include "libspmt/native/grain.h"
@@ -187,7 +188,7 @@ static void linger(const Worker *worker)
 {
     const int64_t now = spmt_now(), time = (now - worker->started_at) / worker->fiber->iterations;
     while (!spmt_poll_is_due(worker->runner.context, false) && spmt_now() - now < time / 8)
-        _mm_pause();
+        spmt_spin_hint();
 }
 
 /* Runs from `cursor` to `next`, unless the loop exits or the caller becomes the parent. */

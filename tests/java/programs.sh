@@ -31,6 +31,8 @@ Villages 2
 Meshes 12
 Distances 40
 Subsets 16
+Cipher 4000
+Trials 40
 END
 
 jars=$(dirname "$XZ_JAR")

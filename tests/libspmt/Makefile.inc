@@ -2,6 +2,7 @@ if HAVE_CHECK
 libspmt_check_programs = \
     tests/libspmt/buffer \
     tests/libspmt/deferred \
+    tests/libspmt/hops \
     tests/libspmt/internals \
     tests/libspmt/join \
     tests/libspmt/policies \
@@ -12,11 +13,12 @@ check_PROGRAMS += $(libspmt_check_programs)
 TESTS += $(libspmt_check_programs)
 
 check_LTLIBRARIES += tests/libspmt/libhost.la
-tests_libspmt_libhost_la_SOURCES = tests/libspmt/host.c tests/libspmt/host.h
+tests_libspmt_libhost_la_SOURCES = tests/libspmt/forks.h tests/libspmt/host.c tests/libspmt/host.h
 HOST_TEST_LIBS = tests/libspmt/libhost.la libspmt.la $(TEST_LIBS)
 INSIDE_TEST_LIBS = tests/libspmt/libhost.la $(RUNTIME_OBJECTS) $(TEST_LIBS)
 tests_libspmt_buffer_LDADD = $(INSIDE_TEST_LIBS)
 tests_libspmt_deferred_LDADD = $(HOST_TEST_LIBS)
+tests_libspmt_hops_LDADD = $(INSIDE_TEST_LIBS)
 tests_libspmt_internals_LDADD = $(INSIDE_TEST_LIBS)
 tests_libspmt_join_LDADD = $(HOST_TEST_LIBS)
 tests_libspmt_policies_LDADD = $(HOST_TEST_LIBS)

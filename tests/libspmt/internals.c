@@ -1,5 +1,5 @@
-/* What the public headers do not reach: the queue, hops, bets on quiet calls, the governor, and the
- * counting of cores. */
+/* What the public headers do not reach: the queue, bets on quiet calls, the governor, debts for
+ * guesses, and the counting of cores. */
 #include <ftw.h>
 #include <limits.h>
 #include <sched.h>
@@ -8,14 +8,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "libspmt/life/fork.h"
 #include "libspmt/platform/cores.h"
 #include "libspmt/policy/ledger.h"
 #include "libspmt/state/child.h"
 #include "libspmt/state/runtime.h"
-#include "libspmt/techniques/hops.h"
+#include "libspmt/techniques/guesses.h"
 #include "libspmt/techniques/quiet.h"
-#include "tests/libspmt/host.h"
+#include "tests/libspmt/forks.h"
 #include "tests/support/property.h"
 #include "tests/support/suite.h"
 
@@ -61,96 +60,7 @@ START_TEST(queue_is_by_priority_and_then_by_age)
 }
 END_TEST
 
-static uint64_t cursor, sum;
-
-/* The rest of a turn of `for (;; i++) { sum += cursor++; f(); }`, with `i` in a slot. */
-static spmt_stop next_turn(spmt_child *child, Frame **top)
-{
-    (*top)->slots[1]++;
-    store(child, &sum, load(child, &sum) + load(child, &cursor));
-    store(child, &cursor, load(child, &cursor) + 1);
-    const spmt_stop stop = child_call(child, top, next_turn);
-    return stop ? stop : SPMT_STOP_UNSAFE;
-}
-
-/* What a site earns under SPMT_AUTO depends on timing, so these tests make the forks. */
-static spmt_child *call_and_prepare(Script *script)
-{
-    push(P, script);
-    ForkPoint point = {.frame = (char *)P->top};
-    ck_assert(fork_point_below(&P->parent->task, &point));
-    return fork_prepare(&P->parent->task, &point);
-}
-
-static void fork_with_hops(Script *script, AO_t runs)
-{
-    host_start((spmt_config){.policy = SPMT_AUTO});
-    spmt_child *const child = call_and_prepare(script);
-    hops_plan(child, 3);
-    fork_start(child, 0);
-    wait_for(&P->finished, runs);
-}
-
-static void make_three_calls(void)
-{
-    fork_with_hops(next_turn, 4);
-    for (int turn = 0; turn < 3; turn++) {
-        ck_assert(!leave(P, 0) && has_children(P));
-        P->top->slots[1]++;
-        sum += cursor++;
-        push(P, next_turn);
-    }
-}
-
-START_TEST(child_that_hops_is_joined_after_the_calls_that_it_passed_over)
-{
-    make_three_calls();
-    ck_assert(leave(P, 0));
-    ck_assert(P->top[-1].slots[1] == 4 && cursor == 4 && sum == 0 + 1 + 2 + 3);
-}
-END_TEST
-
-START_TEST(hops_to_another_frame_abort)
-{
-    make_three_calls();
-    P->top[-1].slots[2]++;
-    ck_assert(!leave(P, 0) && !has_children(P) && cursor == 3);
-}
-END_TEST
-
-START_TEST(what_a_scout_wrote_is_validated_and_never_committed)
-{
-    make_three_calls();
-    sum = 100;
-    ck_assert(!leave(P, 0) && !has_children(P) && cursor == 3 && sum == 100);
-}
-END_TEST
-
-START_TEST(parent_that_leaves_the_loop_aborts_its_hopping_child)
-{
-    make_three_calls();
-    P->top[-1].then = do_nothing; /* A call from another site is no turn of the loop. */
-    ck_assert(!leave(P, 0) && has_children(P));
-    ck_assert(!leave(P, 0) && !has_children(P) && cursor == 3);
-}
-END_TEST
-
-static spmt_stop never_call_again(spmt_child *child, Frame **top)
-{
-    store(child, &sum, 1);
-    return loop_for_ever(child, top);
-}
-
-START_TEST(scout_that_finds_no_loop_is_dismissed)
-{
-    fork_with_hops(never_call_again, 1);
-    while (has_children(P)) {
-        ck_assert(!leave(P, 0) && sum == 0);
-        push(P, never_call_again);
-    }
-    ck_assert_uint_eq(statistics().stops[SPMT_STOP_HOP], 1);
-}
-END_TEST
+static uint64_t cursor;
 
 enum { CURSOR = 7, OTHER_KIND };
 
@@ -224,7 +134,7 @@ END_TEST
 
 /* The percentage of 4 seconds in which a parent may fork. Alone, it makes 100 of progress in each
  * step. */
-static int percent_forking(uint64_t own, uint64_t childrens)
+static int percent_forking(uint64_t own, uint64_t childrens, int bad_steps_in_400)
 {
     enum { STEPS = 40000 };
     Governor governor = {0};
@@ -236,17 +146,41 @@ static int percent_forking(uint64_t own, uint64_t childrens)
         now.time += 100 * MICROSECOND;
         now.lines += is_forking ? 500 : 0;
         now.own += is_forking ? own : 100;
-        now.childrens += is_forking ? childrens : 0;
+        now.childrens += is_forking && step % 400 >= bad_steps_in_400 ? childrens : 0;
     }
     return 100 * forking / STEPS;
 }
 
 START_TEST(parent_rests_only_if_it_is_as_fast_alone)
 {
-    ck_assert_int_lt(percent_forking(70, 25), 10);
-    ck_assert_int_ge(percent_forking(95, 40), 97);
-    ck_assert_int_eq(percent_forking(95, 90), 100);
-    ck_assert_int_eq(percent_forking(0, 0), 100); /* A host that counts no progress. */
+    ck_assert_int_lt(percent_forking(70, 25, 0), 10);
+    ck_assert_int_ge(percent_forking(95, 40, 0), 97);
+    ck_assert_int_eq(percent_forking(95, 90, 0), 100);
+    ck_assert_int_eq(percent_forking(0, 0, 0), 100); /* A host that counts no progress. */
+}
+END_TEST
+
+START_TEST(one_bad_spell_among_good_ones_earns_no_long_rest)
+{
+    ck_assert_int_ge(percent_forking(95, 90, 80), 90);
+}
+END_TEST
+
+START_TEST(conflict_after_a_guessed_object_is_paid_off_by_missed_results)
+{
+    static Site site;
+    static spmt_child guesser = {.site = &site, .stopped_at = 40 * MICROSECOND};
+    static spmt_child waiter = {.site = &site, .stop = SPMT_STOP_UNKNOWN_VALUE};
+    guesser.deferrals.has_guessed_object = true;
+    guesses_learn(&guesser, SPMT_COMMITTED);
+    guesses_learn(&guesser, SPMT_MISSPECULATED);
+    ck_assert(site_may_guess_object(&site));
+
+    guesses_learn(&guesser, SPMT_MISSPECULATED);
+    int misses = 0;
+    for (; !site_may_guess_object(&site) && misses < 1000; misses++)
+        guesses_learn(&waiter, SPMT_COMMITTED);
+    ck_assert_int_eq(misses, 10);
 }
 END_TEST
 
@@ -339,17 +273,15 @@ END_TEST
 
 Suite *test_suite(void)
 {
-    return suite_of(
-        "internals", NULL, host_end,
-        TESTS(queue_is_by_priority_and_then_by_age,
-              child_that_hops_is_joined_after_the_calls_that_it_passed_over,
-              hops_to_another_frame_abort, what_a_scout_wrote_is_validated_and_never_committed,
-              parent_that_leaves_the_loop_aborts_its_hopping_child,
-              scout_that_finds_no_loop_is_dismissed, bet_on_a_quiet_call_commits,
-              bet_is_lost_by_a_write_even_across_a_later_fork,
-              bet_is_lost_by_a_younger_siblings_commit,
-              bet_raised_midway_is_won_and_lost_like_any_other,
-              parent_rests_only_if_it_is_as_fast_alone,
-              worker_asks_however_invitations_cross_with_its_asking,
-              tightest_cgroup_quota_of_either_version_counts, affinity_mask_limits_the_cores));
+    return suite_of("internals", NULL, host_end,
+                    TESTS(queue_is_by_priority_and_then_by_age, bet_on_a_quiet_call_commits,
+                          bet_is_lost_by_a_write_even_across_a_later_fork,
+                          bet_is_lost_by_a_younger_siblings_commit,
+                          bet_raised_midway_is_won_and_lost_like_any_other,
+                          parent_rests_only_if_it_is_as_fast_alone,
+                          one_bad_spell_among_good_ones_earns_no_long_rest,
+                          conflict_after_a_guessed_object_is_paid_off_by_missed_results,
+                          worker_asks_however_invitations_cross_with_its_asking,
+                          tightest_cgroup_quota_of_either_version_counts,
+                          affinity_mask_limits_the_cores));
 }

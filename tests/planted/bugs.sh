@@ -44,8 +44,8 @@ bug "trust what a grandchild inherited" "libspmt/join" \
 bug "never check a guess" "libspmt/deferred libspmt/programs" \
     'if (step->is_guessed && value != step->value)' 'if (false)'
 bug "drop inherited placeholders" "libspmt/deferred libspmt/programs" \
-    'rank_of(&child->deferrals, point));' '0);'
-bug "never compare the frame that hops came to" "libspmt/internals" \
+    'deferrals_below(&child->deferrals, point));' '0);'
+bug "never compare the frame that hops came to" "libspmt/hops" \
     '(!child->has_hops || hops_have_landed(child))' 'true'
 bug "commit a lost bet on a quiet call" "libspmt/internals" \
     '!child_has_lost_its_bet(child)' 'true'

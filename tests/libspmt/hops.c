@@ -1,0 +1,151 @@
+/* Children that pass over some calls of a loop. */
+#include "libspmt/techniques/hops.h"
+
+#include "tests/libspmt/forks.h"
+#include "tests/support/suite.h"
+
+static uint64_t cursor, sum;
+
+/* The rest of a turn of `for (;; i++) { sum += cursor++; f(); }`, with `i` in a slot. */
+static spmt_stop next_turn(spmt_child *child, Frame **top)
+{
+    (*top)->slots[1]++;
+    store(child, &sum, load(child, &sum) + load(child, &cursor));
+    store(child, &cursor, load(child, &cursor) + 1);
+    const spmt_stop stop = child_call(child, top, next_turn);
+    return stop ? stop : SPMT_STOP_UNSAFE;
+}
+
+static void fork_with_hops(Script *script, AO_t runs)
+{
+    host_start((spmt_config){.policy = SPMT_AUTO});
+    spmt_child *const child = call_and_prepare(script);
+    hops_plan(child, 3);
+    fork_start(child, 0);
+    wait_for(&P->finished, runs);
+}
+
+static void make_three_calls(void)
+{
+    fork_with_hops(next_turn, 4);
+    for (int turn = 0; turn < 3; turn++) {
+        ck_assert(!leave(P, 0) && has_children(P));
+        P->top->slots[1]++;
+        sum += cursor++;
+        push(P, next_turn);
+    }
+}
+
+START_TEST(child_that_hops_is_joined_after_the_calls_that_it_passed_over)
+{
+    make_three_calls();
+    ck_assert(leave(P, 0));
+    ck_assert(P->top[-1].slots[1] == 4 && cursor == 4 && sum == 0 + 1 + 2 + 3);
+}
+END_TEST
+
+START_TEST(hops_to_another_frame_abort)
+{
+    make_three_calls();
+    P->top[-1].slots[2]++;
+    ck_assert(!leave(P, 0) && !has_children(P) && cursor == 3);
+}
+END_TEST
+
+START_TEST(what_a_scout_wrote_is_validated_and_never_committed)
+{
+    make_three_calls();
+    sum = 100;
+    ck_assert(!leave(P, 0) && !has_children(P) && cursor == 3 && sum == 100);
+}
+END_TEST
+
+START_TEST(parent_that_leaves_the_loop_aborts_its_hopping_child)
+{
+    make_three_calls();
+    P->top[-1].then = do_nothing; /* A call from another site is no turn of the loop. */
+    ck_assert(!leave(P, 0) && has_children(P));
+    ck_assert(!leave(P, 0) && !has_children(P) && cursor == 3);
+}
+END_TEST
+
+START_TEST(hopping_child_is_dropped_after_many_calls_from_other_sites)
+{
+    make_three_calls();
+    int calls = 0;
+    for (; has_children(P) && calls < 1000; calls++) {
+        P->top[-1].then = do_nothing;
+        ck_assert(!leave(P, 0));
+        push(P, do_nothing);
+    }
+    ck_assert(calls > 100 && calls < 1000 && cursor == 3);
+}
+END_TEST
+
+static spmt_stop after_first_call(spmt_child *child, Frame **top);
+
+/* The two halves of a turn of `for (;; i++) { f(); g(); }`, where g() goes on for ever. */
+static spmt_stop after_second_call(spmt_child *child, Frame **top)
+{
+    (*top)->slots[1]++;
+    const spmt_stop stop = child_call(child, top, after_first_call);
+    return stop ? stop : SPMT_STOP_UNSAFE;
+}
+
+static spmt_stop after_first_call(spmt_child *child, Frame **top)
+{
+    if ((*top)->slots[1] == 3)
+        return SPMT_STOP_UNSAFE;
+    const spmt_stop stop = child_call(child, top, after_second_call);
+    return stop ? stop : loop_for_ever(child, top);
+}
+
+START_TEST(scout_passes_over_another_call_once_that_has_proved_long)
+{
+    fork_with_hops(after_first_call, 1);
+    spmt_abort_children(P->parent, SPMT_DISMISSED);
+    leave(P, 0);
+
+    spmt_child *const child = call_and_prepare(after_first_call);
+    hops_plan(child, 3);
+    fork_start(child, 0);
+    wait_for(&P->finished, 1 + 7);
+    for (int turn = 0; turn < 3; turn++) {
+        ck_assert(!leave(P, 0));
+        push(P, after_second_call);
+        ck_assert(!leave(P, 0));
+        P->top->slots[1]++;
+        push(P, after_first_call);
+    }
+    ck_assert(leave(P, 0) && P->top->slots[1] == 3);
+}
+END_TEST
+
+static spmt_stop never_call_again(spmt_child *child, Frame **top)
+{
+    store(child, &sum, 1);
+    return loop_for_ever(child, top);
+}
+
+START_TEST(scout_that_finds_no_loop_is_dismissed)
+{
+    fork_with_hops(never_call_again, 1);
+    while (has_children(P)) {
+        ck_assert(!leave(P, 0) && sum == 0);
+        push(P, never_call_again);
+    }
+    ck_assert_uint_eq(statistics().stops[SPMT_STOP_HOP], 1);
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+    return suite_of("hops", NULL, host_end,
+                    TESTS(child_that_hops_is_joined_after_the_calls_that_it_passed_over,
+                          hops_to_another_frame_abort,
+                          what_a_scout_wrote_is_validated_and_never_committed,
+                          parent_that_leaves_the_loop_aborts_its_hopping_child,
+                          hopping_child_is_dropped_after_many_calls_from_other_sites,
+                          scout_passes_over_another_call_once_that_has_proved_long,
+                          scout_that_finds_no_loop_is_dismissed));
+}
