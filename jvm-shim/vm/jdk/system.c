@@ -12,6 +12,7 @@
 #include "jni/library.h"
 #include "memory/growth.h"
 #include "model/text.h"
+#include "speculation/parent.h"
 #include "threads/stack.h"
 #include "threads/thread.h"
 
@@ -61,6 +62,7 @@ NATIVE(max_memory)
 
 NATIVE(collect)
 {
+    speculation_give_back_memory(thread); /* Children may hold what the program has dropped. */
     frames_forget_dead_operands(&thread->machine);
     GC_gcollect();
     return NO_VALUE;

@@ -1,4 +1,4 @@
-/* A loop within a loop, or a slice of any loop, which speculation can run as if it were a call.
+/* A loop within a loop, or a slice of a loop, which speculation can run as if it were a call.
  *
  * It then runs in a copy of its method's frame, pushed above the original, and on a copy of the
  * code in which everything outside the loop is OP_LEAVE_LOOP. The original frame stands at the

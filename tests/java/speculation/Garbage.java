@@ -18,7 +18,8 @@ public class Garbage {
     static Cell churn(int n) {
         shared = new Cell(-n);
         for (int i = 0; i < 200; i++) sink += new Cell(i).digits[3];
-        if (n % 16 == 0) System.gc();
+        // This makes it collect. System.gc() would abort the children first.
+        if (n % 16 == 0) sink += new byte[20 << 20].length;
         for (int i = 0; i < 200; i++) sink += new Cell(i).digits[5];
         return new Cell(n);
     }
