@@ -61,10 +61,16 @@ HOOK bool may_pass_limit(Thread *runner, const Frame *frame, const char *end)
     return stack_has_room(runner_frames(runner), frame, end);
 }
 
+/* Only then does a write matter: a child bets on what is written after its fork. */
+static inline bool has_children(const Thread *thread)
+{
+    return thread->machine.context.frames.watermark != NULL;
+}
+
 HOOK bool may_use_volatile(Thread *runner, const Object *object, bool is_store)
 {
     (void)object, (void)is_store;
-    if (runner->machine.parent)
+    if (has_children(runner))
         speculation_note_slow_path(runner, EXIT_VOLATILE);
     return true;
 }
@@ -123,7 +129,7 @@ static void interpret(Thread *thread)
     for (;;) {
         const Exit why = run(thread, op, 0);
         Frame *const frame = machine->frame;
-        if (why > EXIT_RETURN && machine->parent) {
+        if (why > EXIT_RETURN && has_children(thread)) {
             if (speculation_take_quietly(thread, why)) {
                 op = (Op)frame->pc->op;
                 continue;

@@ -155,8 +155,6 @@ void speculation_note_slow_path(Thread *thread, Exit why)
 bool speculation_take_quietly(Thread *thread, Exit why)
 {
     Machine *const machine = &thread->machine;
-    if (!machine->context.frames.watermark)
-        return false;
     return (why == EXIT_LINK && link_quietly(thread, machine->frame)) ||
            (why == EXIT_ENTER && !machine->frame->method->forward &&
             link_frame(NULL, &machine->context.frames, machine->frame));

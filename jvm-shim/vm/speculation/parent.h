@@ -25,7 +25,8 @@ void speculation_leave_loop(Thread *thread);
  */
 void speculation_abandon_loop(Thread *thread);
 
-/* The thread, a parent, is about to do something that may write to the heap or synchronise. */
+/* The thread, which has children, is about to do something that may write to the heap or
+ * synchronise. */
 void speculation_note_slow_path(Thread *thread, Exit why);
 
 /* Takes a slow path in place of that, if it can as a child would: with no write that a child's bets
