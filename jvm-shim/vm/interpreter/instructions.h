@@ -280,9 +280,12 @@ NESTED_LOOP:
 NOTHING:
     NEXT();
 TURN:
-    if (--A.j > 0)
-        JUMP(2 * sizeof *pc);
-    NEXT();
+    if (UNLIKELY(--A.j <= 0))
+        NEXT();
+    pc += 2;
+    if (LIKELY(!watched && pc->op == OP_COUNTED_LOOP)) /* It saves a tight loop one dispatch. */
+        goto COUNTED_LOOP;
+    DISPATCH();
 RET:
     pc = method_code(frame->method)->instructions + B.bits;
     POLL(false, EXIT_POLL);

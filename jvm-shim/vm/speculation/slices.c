@@ -10,13 +10,13 @@
 
 enum {
     FRAMES_SEARCHED = 64,
-    POLLS_TO_START = 18, /* Within one famine. Each rest makes it take 4 times as many. */
+    POLLS_TO_START = 18, /* Within one famine. Each rest makes it take 16 times as many. */
     TURNS_WATCHED = 4,
     TRIAL_ENTRIES = 8, /* With no gain in this many, and in this time, it is given up. */
     TRIAL_NS = 50000000,
     ENTRIES_TIMED = 32,
-    SHORTEST_NS = 10000,
-    MOST_TURNS = 1 << 14,
+    SHORTEST_NS = 20000,
+    MOST_TURNS = 1 << 15,
 };
 
 static bool is_stressed(void)
@@ -29,7 +29,7 @@ static void count_poll(Loop *slice, int64_t famine)
     const AO_t polls = AO_load(&slice->famine) == (AO_t)famine ? AO_load(&slice->polls) + 1 : 1;
     AO_store(&slice->famine, (AO_t)famine);
     AO_store(&slice->polls, polls);
-    if (polls >> 2 * AO_load(&slice->rests) >= POLLS_TO_START) {
+    if (polls >> 4 * AO_load(&slice->rests) >= POLLS_TO_START) {
         AO_store(&slice->turns, 0);
         loop_make_call(slice);
     }
