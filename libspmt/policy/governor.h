@@ -22,7 +22,7 @@ typedef struct Governor {
     Reading forking; /* The spells since the last rest; the latest weigh most. */
     Reading alone;   /* That rest. */
     int64_t rest_until, next_probe;
-    enum { FORKING, SETTLING, RESTING, WARMING } state;
+    enum { WARMING, FORKING, SETTLING, RESTING } state;
     unsigned wins, losses;
 } Governor;
 

@@ -160,6 +160,16 @@ START_TEST(parent_rests_only_if_it_is_as_fast_alone)
 }
 END_TEST
 
+START_TEST(first_probe_comes_soon_however_late_the_clock_starts)
+{
+    Governor governor = {0};
+    Reading now = {.time = 1000 * SECOND};
+    while (governor_allows_fork(&governor, now))
+        now = (Reading){now.time + MILLISECOND, now.own + 100, 0, now.lines + 5000};
+    ck_assert_int_lt(now.time - 1000 * SECOND, 10 * MILLISECOND);
+}
+END_TEST
+
 START_TEST(one_bad_spell_among_good_ones_earns_no_long_rest)
 {
     ck_assert_int_ge(percent_forking(95, 90, 80), 90);
@@ -279,6 +289,7 @@ Suite *test_suite(void)
                           bet_is_lost_by_a_younger_siblings_commit,
                           bet_raised_midway_is_won_and_lost_like_any_other,
                           parent_rests_only_if_it_is_as_fast_alone,
+                          first_probe_comes_soon_however_late_the_clock_starts,
                           one_bad_spell_among_good_ones_earns_no_long_rest,
                           conflict_after_a_guessed_object_is_paid_off_by_missed_results,
                           worker_asks_however_invitations_cross_with_its_asking,
