@@ -173,7 +173,7 @@ static void lose_patience(spmt_parent *parent, int64_t waste, int64_t now)
     const int64_t doubled = 2 * account->patience + MICROSECOND;
     account->waste += lesser(waste, TRIAL / 2); /* A long loss is for its site to answer for. */
     const int64_t longest =
-        lesser(greater(MOST_PATIENCE, 16 * account->waste), (now - parent->gained_at) / 4);
+        lesser(greater(MOST_PATIENCE, 24 * account->waste), (now - parent->gained_at) / 4);
     account->patience = lesser(doubled, longest);
 }
 

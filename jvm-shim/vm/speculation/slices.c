@@ -14,6 +14,7 @@ enum {
     TURNS_WATCHED = 4,
     TRIAL_ENTRIES = 8, /* With no gain in this many, and in this time, it is given up. */
     TRIAL_NS = 50000000,
+    TIGHT_TURNS = 256, /* Counting so many slows a loop, so its trial is half as long. */
     ENTRIES_TIMED = 32,
     SHORTEST_NS = 20000,
     MOST_TURNS = 1 << 15,
@@ -69,8 +70,10 @@ static bool has_failed_trial(Loop *slice)
 {
     const AO_t entries = AO_load(&slice->barren_entries) + 1;
     AO_store(&slice->barren_entries, entries);
-    return entries % TRIAL_ENTRIES == 0 && spmt_now() - (int64_t)AO_load(&slice->gained_at) >
-                                               (is_stressed() ? TRIAL_NS / 32 : TRIAL_NS);
+    const int64_t trial = is_stressed()                          ? TRIAL_NS / 32
+                          : AO_load(&slice->turns) < TIGHT_TURNS ? TRIAL_NS
+                                                                 : TRIAL_NS / 2;
+    return entries % TRIAL_ENTRIES == 0 && spmt_now() - (int64_t)AO_load(&slice->gained_at) > trial;
 }
 
 /* False for a loop that stays short however many turns it is allowed. */
