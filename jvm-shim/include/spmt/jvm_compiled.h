@@ -11,14 +11,14 @@
 SPMT_BEGIN_DECLS
 
 /* Compiled code counts its calls and loop turns in a register, and looks for a poll only after a
- * slice of so many. A twin takes this much of its child's `fuel` for each slice. */
-enum { SPMT_JVM_SLICE = 256, SPMT_JVM_SLICE_FUEL = 8 };
+ * quantum of so many. A twin takes this much of its child's `fuel` for each quantum. */
+enum { SPMT_JVM_QUANTUM = 256, SPMT_JVM_QUANTUM_FUEL = 8 };
 
-/* At the end of a slice, compiled code leaves if `attention` is not 0, or if a child's `fuel` is
+/* At the end of a quantum, compiled code leaves if `attention` is not 0, or if a child's `fuel` is
  * negative. Otherwise, and whenever it leaves or returns, it does this with its count. */
-static inline void spmt_jvm_end_slice(spmt_context *context, bool is_child, uint64_t count)
+static inline void spmt_jvm_end_quantum(spmt_context *context, bool is_child, uint64_t count)
 {
-    const uint64_t burnt = is_child ? count / (SPMT_JVM_SLICE / SPMT_JVM_SLICE_FUEL) : 0;
+    const uint64_t burnt = is_child ? count / (SPMT_JVM_QUANTUM / SPMT_JVM_QUANTUM_FUEL) : 0;
     context->fuel -= (long)burnt;
     context->progress += count - burnt;
 }

@@ -38,10 +38,10 @@ Entry *bridge_entry(const Bridge *bridge, Exit why)
     return frame->pc == code->instructions ? code_entry(code, 0, version_of(bridge)) : NULL;
 }
 
-static int64_t next_slice(Bridge *bridge)
+static int64_t next_quantum(Bridge *bridge)
 {
     if (!options.leaves_at_random)
-        return SPMT_JVM_SLICE;
+        return SPMT_JVM_QUANTUM;
     bridge->dice = bridge->dice * 6364136223846793005U + 1442695040888963407U;
     return (int64_t)(bridge->dice >> 32) % ((int64_t)4 << (bridge->dice >> 61));
 }
@@ -167,11 +167,11 @@ bool bridge_cross(Bridge *bridge, Entry *entry)
 
     bridge->root = frame;
     bridge->has_run = true;
-    const int64_t ticks = next_slice(bridge);
+    const int64_t ticks = next_quantum(bridge);
     const Outcome outcome = (entry->is_loop ? call_loop : call_method)(bridge, unit, frame, ticks);
     bridge->root = outer;
     const int64_t unspent = outcome.ticks == HAS_LEFT ? bridge->unspent : outcome.ticks;
-    spmt_jvm_end_slice(bridge->context, bridge->child, (uint64_t)MAX(ticks - unspent, 0));
+    spmt_jvm_end_quantum(bridge->context, bridge->child, (uint64_t)MAX(ticks - unspent, 0));
     return true;
 }
 

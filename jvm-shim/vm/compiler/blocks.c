@@ -302,7 +302,7 @@ static void build_instruction(Builder *b, const Instruction *pc)
     }
 }
 
-/* About one instruction in 16 gets a way out, which is taken when a slice of random length ends.
+/* About one instruction in 16 gets a way out, which is taken when a quantum of random length ends.
  */
 static void leave_at_random(Builder *b)
 {

@@ -203,14 +203,15 @@ static void add_to(const Builder *b, Ir address, Ir amount)
 static void warm_entry(Builder *b)
 {
     Ir heat = ir_pointer(b, &b->entry->heat);
-    ir_store(b, heat,
-             LLVMBuildAdd(b->llvm, ir_load_afresh(b, heat, b->i32), ir_int(b, SPMT_JVM_SLICE), ""),
-             ALIAS(.memory = COUNTS));
+    ir_store(
+        b, heat,
+        LLVMBuildAdd(b->llvm, ir_load_afresh(b, heat, b->i32), ir_int(b, SPMT_JVM_QUANTUM), ""),
+        ALIAS(.memory = COUNTS));
     Ir latest = ir_load_afresh(b, ir_pointer(b, &b->entry->unit), b->i64);
     guard(b, ir_compare(b, LLVMIntEQ, latest, ir_pointer(b, b->unit)));
 }
 
-/* As spmt_jvm_end_slice(), with no call, which would cost a loop its registers. */
+/* As spmt_jvm_end_quantum(), with no call, which would cost a loop its registers. */
 void poll_for_attention(Builder *b)
 {
     count_ticks(b);
@@ -230,13 +231,13 @@ void poll_for_attention(Builder *b)
     guard(b, ir_compare(b, LLVMIntEQ, attention, ir_long(b, 0)));
     if (b->is_quick)
         warm_entry(b);
-    const uint64_t burnt = b->is_twin ? SPMT_JVM_SLICE_FUEL : 0;
+    const uint64_t burnt = b->is_twin ? SPMT_JVM_QUANTUM_FUEL : 0;
     if (b->is_twin) {
         guard(b, ir_compare(b, LLVMIntSGE, ir_load_at(b, fuel, 0, b->i64, COUNTS), ir_long(b, 0)));
         add_to(b, fuel, ir_long(b, -burnt));
     }
     add_to(b, ir_offset(b, context, offsetof(spmt_context, progress)),
-           LLVMBuildSub(b->llvm, ir_long(b, SPMT_JVM_SLICE - burnt), ticks, ""));
-    b->state.ticks = ir_rejoin(b, ir_long(b, SPMT_JVM_SLICE), on_time, ticks);
+           LLVMBuildSub(b->llvm, ir_long(b, SPMT_JVM_QUANTUM - burnt), ticks, ""));
+    b->state.ticks = ir_rejoin(b, ir_long(b, SPMT_JVM_QUANTUM), on_time, ticks);
     b->state.checkpoint = NULL;
 }

@@ -12,7 +12,7 @@ typedef struct Bridge {
     struct Allocator *allocator;
     struct spmt_jvm_child *child; /* NULL for a parent. */
     int64_t ticks;                /* What a function that has just left is to return, */
-    int64_t unspent;              /* and what then remained of its slice. */
+    int64_t unspent;              /* and what then remained of its quantum. */
 
     const struct Services *services;
     Frame **top;  /* Where the interpreter keeps its top frame. */

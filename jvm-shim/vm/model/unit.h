@@ -11,7 +11,7 @@
 #include "model/bridge.h"
 #include "model/entry.h"
 
-/* What compiled code returns. `ticks` is what remains of the slice, or this. */
+/* What compiled code returns. `ticks` is what remains of the quantum, or this. */
 enum { HAS_LEFT = INT32_MIN };
 
 typedef struct Outcome {
