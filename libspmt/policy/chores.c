@@ -4,18 +4,13 @@
 #include "libspmt/simulation/clock.h"
 #include "libspmt/state/runtime.h"
 
-/* A gain is known only at its join, so children have the benefit of the doubt at first. */
 static void review(spmt_runtime *runtime)
 {
     Chores *const chores = &runtime->chores;
     const int64_t memory = runtime->parameters.chore_memory;
     const int64_t now = clock_now(), gains = (int64_t)AO_load(&chores->all_gains);
-    if (!chores->seen_at) {
-        chores->seen_at = runtime->began_at;
-        chores->gain = chores->time = memory / 8 + 1;
-    }
     chores->gain += gains - chores->gains_seen;
-    chores->time += now - chores->seen_at;
+    chores->time += now - greater(chores->seen_at, runtime->began_at);
     chores->gains_seen = gains;
     chores->seen_at = now;
     for (; chores->time > 2 * memory; chores->time /= 2)
@@ -30,7 +25,7 @@ int64_t spmt_chore_price(spmt_runtime *runtime, int64_t ns)
     if (free_cores > runtime->workers.count)
         return 0;
     review(runtime);
-    const int64_t yield = runtime->chores.gain * WHOLE / runtime->chores.time / free_cores;
+    const int64_t yield = runtime->chores.gain * WHOLE / (runtime->chores.time + 1) / free_cores;
     return share_of(lesser(greater(yield, 0), WHOLE), ns);
 }
 

@@ -80,14 +80,14 @@ END_TEST
 START_TEST(chore_costs_least_where_a_core_is_free)
 {
     enum { NS = 1000000 };
-    ck_assert_int_lt(spmt_chore_price(runtime, NS), NS);
+    ck_assert_int_eq(spmt_chore_price(runtime, NS), 0);
     spmt_block(P->parent);
     ck_assert_int_eq(spmt_chore_price(runtime, NS), 0);
     spmt_unblock(P->parent);
     spmt_begin_chore(runtime);
     ck_assert_int_eq(spmt_chore_price(runtime, NS), NS);
     spmt_end_chore(runtime);
-    ck_assert_int_lt(spmt_chore_price(runtime, NS), NS);
+    ck_assert_int_eq(spmt_chore_price(runtime, NS), 0);
 }
 END_TEST
 
