@@ -126,6 +126,8 @@ libspmt_la_SOURCES = \
     libspmt/techniques/guesses.h \
     libspmt/techniques/hops.c \
     libspmt/techniques/hops.h \
+    libspmt/techniques/leaps.c \
+    libspmt/techniques/leaps.h \
     libspmt/techniques/quiet.c \
     libspmt/techniques/quiet.h \
     libspmt/techniques/reductions.c \

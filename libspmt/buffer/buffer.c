@@ -380,6 +380,15 @@ bool buffer_has_written(Buffer *buffer, const void *address, size_t width)
     return line && line->written & mask_of(address, width);
 }
 
+bool buffer_has_stores(const Buffer *buffer)
+{
+    for (size_t number = 1; number < buffer_count(buffer); number++) {
+        if (buffer_line(buffer, number)->written)
+            return true;
+    }
+    return false;
+}
+
 bool buffer_has_read(Buffer *buffer, Word word)
 {
     const void *const address = word_address(word);

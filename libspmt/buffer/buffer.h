@@ -104,6 +104,8 @@ bool buffer_defer(Buffer *buffer, const void *address, size_t width);
 /* Whether any of the bytes is deferred, and none has been written since. */
 bool buffer_awaits(Buffer *buffer, const void *address, size_t width);
 bool buffer_has_written(Buffer *buffer, const void *address, size_t width);
+/* Whether it has written anything. */
+bool buffer_has_stores(const Buffer *buffer);
 
 /* Whether it has read any of the word, and as such a word. */
 bool buffer_has_read(Buffer *buffer, Word word);

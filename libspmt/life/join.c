@@ -48,6 +48,7 @@ static spmt_fate judge(spmt_child *child, uint64_t result)
         return SPMT_DISMISSED;
     CHARGE(join, 1);
     CHARGE(line, buffer_count(child->buffer) - 1);
+    CHARGE(replay, (int64_t)AO_load(&child->deferrals.step_count));
     child->trail.has_mispredicted = verdict == VERDICT_MISPREDICTED;
     return verdict == VERDICT_SOUND ? SPMT_COMMITTED : SPMT_MISSPECULATED;
 }

@@ -15,6 +15,9 @@ const spmt_costs *spmt_measured_costs(void)
         .signal = 15900,
         .wake = 35056,
         .clock = 27,
+        .hop = 75,
+        .pass = 54,
+        .replay = 8,
     };
     return &costs;
 }

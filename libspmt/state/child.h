@@ -3,6 +3,7 @@
 #define LIBSPMT_STATE_CHILD_H
 
 #include <spmt/effects.h>
+#include <spmt/loops.h>
 #include <spmt/stops.h>
 
 #include "libspmt/buffer/buffer.h"
@@ -47,6 +48,13 @@ typedef struct Hops {
     AO_t later_attention;
     FrameImage expected;
 } Hops;
+
+/* See techniques/leaps.h. */
+typedef struct Leap {
+    unsigned frames_seen;
+    bool is_made;
+    uint64_t words[SPMT_MOST_LEAP_WORDS], strides[SPMT_MOST_LEAP_WORDS];
+} Leap;
 
 /* See techniques/quiet.h. */
 typedef struct Bet {
@@ -142,6 +150,7 @@ struct spmt_child {
     bool has_own_progress; /* The host has counted it. */
     Deferrals deferrals;
     Hops hops; /* If it has any. */
+    Leap leap;
     Scratch scratch;
     Effects listed;
 };

@@ -46,7 +46,8 @@ typedef struct Site {
     _Alignas(64) volatile AO_t key;
     HopsRecord hops;
     ReductionRecord reductions;
-    volatile AO_t guess_debt; /* techniques/guesses.c */
+    volatile AO_t has_leapt_astray; /* techniques/leaps.c */
+    volatile AO_t guess_debt;       /* techniques/guesses.c */
     _Alignas(64) QuietRecord quiet;
     EagerRecord eager;
     LoopRecord loop;

@@ -124,6 +124,7 @@ bool hops_go_on(spmt_child *child)
         return false;
     assert(child_is_scouting(child) && child->hops.to_make > 0);
     child->hops.is_due = false;
+    CHARGE(hop, 1);
     spmt_child_pop(child, child->frame, child->hops.frame);
     child->frame = child->hops.frame;
     deferrals_restart(child);
@@ -136,6 +137,14 @@ bool hops_go_on(spmt_child *child)
     if (--child->hops.to_make == 0)
         finish_scouting(child);
     return true;
+}
+
+unsigned hops_skip_to_last(spmt_child *child)
+{
+    assert(child_is_scouting(child) && child->hops.to_make > 0);
+    const unsigned skipped = child->hops.to_make - 1;
+    child->hops.to_make = 1;
+    return skipped;
 }
 
 bool spmt_defer_slot(spmt_child *child, void *slot)
@@ -190,6 +199,7 @@ static Meeting meet(spmt_child *child, void *frame, uint64_t result)
     if (AO_load_acquire(&child->state) == CHILD_STOPPED && child_is_scouting(child))
         return MEETING_JOIN;
     const Meeting meeting = returns_count(child, &child->task.parent->task, frame);
+    CHARGE(pass, meeting == MEETING_PASS);
     if (meeting == MEETING_PASS && !child->hops.other_returns)
         deferrals_skip(child, result);
     return meeting;

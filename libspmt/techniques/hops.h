@@ -34,6 +34,8 @@ void hops_begin_aside(spmt_child *heir, const void *call);
 spmt_stop hops_poll(spmt_child *child, void *frame, bool is_on_entry, bool is_periodic);
 /* For a child that has stopped: true if that was to hop, and it is to be run again. */
 bool hops_go_on(spmt_child *child);
+/* Leaves a scout just one hop to make, and returns how many that spares it. */
+unsigned hops_skip_to_last(spmt_child *child);
 
 extern const Technique hops_technique;
 

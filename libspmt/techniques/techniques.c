@@ -6,6 +6,7 @@
 #include "libspmt/techniques/effects.h"
 #include "libspmt/techniques/guesses.h"
 #include "libspmt/techniques/hops.h"
+#include "libspmt/techniques/leaps.h"
 #include "libspmt/techniques/quiet.h"
 #include "libspmt/techniques/reductions.h"
 #include "libspmt/techniques/replay.h"
@@ -15,7 +16,7 @@
 /* The first sees the verdict of validation alone. The replay follows addresses, so it comes after
  * all that may find the child unsound. */
 static const Technique *const table[] = {
-    &scratch_technique,   &quiet_technique, &hops_technique,   &deferral_technique,
+    &scratch_technique,   &quiet_technique, &hops_technique,   &leap_technique, &deferral_technique,
     &reduction_technique, &guess_technique, &effect_technique, &stop_technique};
 
 #define EACH_WITH(member)                                                                     \

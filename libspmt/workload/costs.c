@@ -10,12 +10,22 @@ static const struct {
     const char *name;
     size_t offset;
 } entries[] = {
-    {"fork", offsetof(Costs, runtime.fork)},   {"build", offsetof(Costs, runtime.build)},
-    {"abort", offsetof(Costs, runtime.abort)}, {"start", offsetof(Costs, runtime.start)},
-    {"stop", offsetof(Costs, runtime.stop)},   {"join", offsetof(Costs, runtime.join)},
-    {"line", offsetof(Costs, runtime.line)},   {"signal", offsetof(Costs, runtime.signal)},
-    {"wake", offsetof(Costs, runtime.wake)},   {"clock", offsetof(Costs, runtime.clock)},
-    {"step", offsetof(Costs, step)},           {"access", offsetof(Costs, access)},
+    {"fork", offsetof(Costs, runtime.fork)},
+    {"build", offsetof(Costs, runtime.build)},
+    {"abort", offsetof(Costs, runtime.abort)},
+    {"start", offsetof(Costs, runtime.start)},
+    {"stop", offsetof(Costs, runtime.stop)},
+    {"join", offsetof(Costs, runtime.join)},
+    {"line", offsetof(Costs, runtime.line)},
+    {"signal", offsetof(Costs, runtime.signal)},
+    {"wake", offsetof(Costs, runtime.wake)},
+    {"clock", offsetof(Costs, runtime.clock)},
+    {"hop", offsetof(Costs, runtime.hop)},
+    {"pass", offsetof(Costs, runtime.pass)},
+    {"replay", offsetof(Costs, runtime.replay)},
+    {"record", offsetof(Costs, record)},
+    {"step", offsetof(Costs, step)},
+    {"access", offsetof(Costs, access)},
 };
 
 enum { ENTRY_COUNT = sizeof entries / sizeof *entries };
@@ -28,7 +38,7 @@ static unsigned *cost_in(Costs *costs, size_t entry)
 /* What --measure-costs gave on the machine that docs/workloads.md describes. */
 Costs default_costs(void)
 {
-    return (Costs){.runtime = *spmt_measured_costs(), .step = 4, .access = 28};
+    return (Costs){.runtime = *spmt_measured_costs(), .step = 4, .access = 28, .record = 28};
 }
 
 static void parse_cost(Place place, char *text, Costs *costs)

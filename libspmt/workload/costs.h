@@ -11,6 +11,7 @@ typedef struct Costs {
     spmt_costs runtime;
     unsigned step;   /* Of the interpreter. */
     unsigned access; /* To a line, through a child's buffer. */
+    unsigned record; /* Of an operation that a child defers. */
 } Costs;
 
 /* costs.c */

@@ -2,6 +2,7 @@
  * go on from the frame alone. */
 #include <spmt/child.h>
 #include <spmt/deferred.h>
+#include <spmt/loops.h>
 #include <spmt/simulation.h>
 
 #include "interpreter.h"
@@ -33,15 +34,21 @@ static inline spmt_stop poll(Runner *runner, bool is_on_entry)
     return SPMT_GO_ON;
 }
 
+static uint64_t face_of(const Frame *frame)
+{
+    return mix(mix(frame->dice, 0), 0);
+}
+
 /* A statement rolls only once nothing can stop it, since after a stop it is done again. */
 static uint64_t roll(Frame *frame)
 {
-    return frame->dice = mix(frame->dice, 0);
+    frame->dice++;
+    return face_of(frame);
 }
 
 static bool by_chance(const Frame *frame, uint64_t share)
 {
-    return mix(frame->dice, 2) % WHOLE < share;
+    return mix(face_of(frame), 2) % WHOLE < share;
 }
 
 static spmt_stop finish_statement(Frame *frame)
@@ -102,7 +109,7 @@ static spmt_stop read_or_write(Runner *runner)
         roll(frame);
         return finish_statement(frame);
     }
-    const size_t line = (frame->dice + frame->done) & (thread->lines - 1);
+    const size_t line = (face_of(frame) + frame->done) & (thread->lines - 1);
     if (frame->pc->op == OP_READ ? !load(runner, &thread->input[line])
                                  : !store(runner, &thread->results[line]))
         return SPMT_STOP_BUFFER_FULL;
@@ -130,7 +137,7 @@ static spmt_stop print(Runner *runner)
 
 static uint32_t argument_from(const Frame *caller)
 {
-    return caller->dice % ARGUMENT_VALUES;
+    return face_of(caller) % ARGUMENT_VALUES;
 }
 
 /* A parent's stack is made large enough. */
@@ -166,8 +173,10 @@ static bool is_deferred(const Runner *runner, const uint64_t *slot)
 static bool add_to_total(Runner *runner, const uint64_t *slot)
 {
     uint64_t *const total = &runner->frame->total;
-    if (is_deferred(runner, total) || is_deferred(runner, slot))
+    if (is_deferred(runner, total) || is_deferred(runner, slot)) {
+        SPEND(runner, record);
         return spmt_defer_operation(runner->child, total, &(spmt_operation){.x = total, .y = slot});
+    }
     *total = mix(*total, *slot);
     return true;
 }
@@ -303,6 +312,8 @@ spmt_stop run_child(spmt_child *child, void **frame, void *worker, void *context
     (void)worker;
     Runner runner = {context, spmt_child_thread(child), spmt_child_context(child), *frame,
                      .child = child};
+    spmt_offer_leap(child, &runner.frame->dice,
+                    (sizeof(Frame) - offsetof(Frame, dice)) / sizeof(uint64_t));
     if (runner.machine->settings->of[PREDICTOR] != DEFER) {
         const uint32_t argument = argument_from(runner.frame);
         spmt_child_note_arguments(child, &argument, sizeof argument);

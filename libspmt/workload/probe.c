@@ -2,6 +2,7 @@
 #include <math.h>
 #include <sched.h>
 #include <spmt/child.h>
+#include <spmt/deferred.h>
 #include <spmt/plugins.h>
 #include <stdlib.h>
 
@@ -9,14 +10,17 @@
 #include "experiment.h"
 #include "pinning.h"
 
-enum { FRAME_BYTES = 96, FRAMES = 42, LINES = 64, SAMPLES = 501 };
+enum { FRAME_BYTES = 96, FRAMES = 42, LINES = 64, STEPS = 256, SAMPLES = 501 };
 
 /* How long a worker takes to fall asleep, with room to spare. */
 enum { DOZE_NS = 300000 };
 
+#define PATIENCE_NS INT64_C(10000000000)
+
 /* What a child is to do. */
 typedef struct Errand {
     size_t lines; /* To read, and as many to write. */
+    size_t steps; /* To defer. */
     bool runs_until_asked;
 } Errand;
 
@@ -34,6 +38,9 @@ typedef struct Probe {
     double clock_ns;
     _Alignas(64) Errand errand;
     _Alignas(64) volatile AO_t started_at, ready_at;
+    _Alignas(64) double hops[SAMPLES];
+    volatile AO_t hop_count;
+    int64_t scouted_at; /* When the run began that ended in a hop; else 0. */
     _Alignas(64) uint64_t memory[2 * LINES][SPMT_LINE_BYTES / sizeof(uint64_t)];
 } Probe;
 
@@ -43,7 +50,24 @@ static void *caller(void *frame, const void **site, void *context)
     return (char *)frame - FRAME_BYTES;
 }
 
-static spmt_stop run(spmt_child *child, void **frame, void *worker, void *context)
+static bool evaluate(unsigned operation, uint64_t x, uint64_t y, uint64_t *result, void *context)
+{
+    (void)operation, (void)context;
+    *result = x + y;
+    return true;
+}
+
+static spmt_stop run_until_asked(spmt_child *child, void *frame)
+{
+    spmt_stop stop = SPMT_GO_ON;
+    while (stop == SPMT_GO_ON) {
+        if (spmt_child_poll_is_due(spmt_child_context(child), false))
+            stop = spmt_child_poll(child, frame, false);
+    }
+    return stop;
+}
+
+static spmt_stop run_errand(spmt_child *child, void **frame, void *worker, void *context)
 {
     (void)worker;
     const int64_t started_at = spmt_now();
@@ -54,16 +78,34 @@ static spmt_stop run(spmt_child *child, void **frame, void *worker, void *contex
         spmt_buffer_load(spmt_child_buffer(child), probe->memory[line], 8, false, &value);
         spmt_buffer_store(spmt_child_buffer(child), probe->memory[LINES + line], 8, false, value);
     }
+    uint64_t *const total = *frame;
+    if (errand.steps)
+        spmt_defer_result(child, total);
+    for (size_t step = 0; step < errand.steps; step++)
+        spmt_defer_operation(child, total, &(spmt_operation){.x = total, .y = total + 1});
     const int64_t ready_at = spmt_now();
     AO_store(&probe->started_at, (AO_t)started_at);
     AO_store_release(&probe->ready_at, (AO_t)ready_at);
+    return errand.runs_until_asked ? run_until_asked(child, *frame) : SPMT_STOP_UNSAFE;
+}
 
-    spmt_stop stop = errand.runs_until_asked ? SPMT_GO_ON : SPMT_STOP_UNSAFE;
-    while (stop == SPMT_GO_ON) {
-        if (spmt_child_poll_is_due(spmt_child_context(child), false))
-            stop = spmt_child_poll(child, *frame, false);
+/* Goes on to the next call of a loop, which never returns. A hop is one whole run of this. */
+static spmt_stop run_loop(spmt_child *child, void **frame, void *worker, void *context)
+{
+    (void)worker;
+    Probe *const probe = context;
+    const int64_t now = spmt_now();
+    const AO_t count = AO_load(&probe->hop_count);
+    if (probe->scouted_at && count < SAMPLES) {
+        probe->hops[count] = (double)(now - probe->scouted_at);
+        AO_store_release(&probe->hop_count, count + 1);
     }
-    return stop;
+    spmt_defer_result(child, *frame);
+    *frame = (char *)*frame + FRAME_BYTES;
+    spmt_child_context(child)->frames.top += FRAME_BYTES;
+    const spmt_stop stop = spmt_child_poll(child, *frame, true);
+    probe->scouted_at = stop == SPMT_STOP_HOP ? now : 0;
+    return stop == SPMT_GO_ON ? run_until_asked(child, *frame) : stop;
 }
 
 /* The built-in policies would learn not to fork here. */
@@ -79,14 +121,19 @@ static void *pin_worker(void *context)
     return context;
 }
 
-static void start_probe(Probe *probe)
+/* Only the controller has children hop. */
+static void start_probe(Probe *probe, bool is_loop)
 {
     static const spmt_fork_policy always = {.choose = accept};
-    const spmt_config config = {
-        .host = {.caller = caller, .run = run, .start_worker = pin_worker, .context = probe},
-        .policy = SPMT_EAGER,
-        .workers = 1,
-        .fork_policy = &always};
+    const spmt_config config = {.host = {.caller = caller,
+                                         .run = is_loop ? run_loop : run_errand,
+                                         .evaluate = evaluate,
+                                         .start_worker = pin_worker,
+                                         .context = probe},
+                                .policy = is_loop ? SPMT_AUTO : SPMT_EAGER,
+                                .without = is_loop ? SPMT_BACK_OFF : 0,
+                                .workers = 1,
+                                .fork_policy = is_loop ? NULL : &always};
     if (spmt_count_cores() < 2)
         fail((Place){0}, "measuring needs two cores");
     char *const base = probe->stack[0];
@@ -121,7 +168,7 @@ static void wait_for_child(const Probe *probe)
 {
     const int64_t began = spmt_now();
     while (!AO_load_acquire(&probe->ready_at)) {
-        if (spmt_now() - began > 10000000000)
+        if (spmt_now() - began > PATIENCE_NS)
             fail((Place){0}, "the worker does not run");
     }
 }
@@ -207,7 +254,7 @@ double measure_fork_and_abort(void)
 {
     enum { BATCH = 2000, FORKS = SAMPLES * BATCH };
     Probe probe = {.errand.runs_until_asked = true};
-    start_probe(&probe);
+    start_probe(&probe, false);
     call_and_fork(&probe, 1);
     wait_for_child(&probe);
     double means[SAMPLES];
@@ -226,6 +273,33 @@ double measure_fork_and_abort(void)
         fail((Place){0}, "some forks were refused, or some children ran");
     end_probe(&probe);
     return median(means, SAMPLES);
+}
+
+/* Runs a loop of short calls. A join that leaves the child attached has only counted its call. */
+static void time_hops(double clock_ns, double *hop_ns, double *pass_ns)
+{
+    enum { CALL_NS = 200 };
+    Probe probe = {0};
+    double passes[SAMPLES];
+    size_t count = 0;
+    start_probe(&probe, true);
+    spmt_frames *const frames = &probe.context.frames;
+    const int64_t began = spmt_now();
+    while (count < SAMPLES || AO_load_acquire(&probe.hop_count) < SAMPLES) {
+        frames->top = probe.stack[2];
+        if (spmt_poll_is_due(&probe.context, true))
+            spmt_poll(probe.parent, probe.stack[1], true);
+        wait_until(spmt_now() + CALL_NS);
+        const int64_t start = spmt_now();
+        if (frames->watermark && !spmt_join(probe.parent, probe.stack[1], 0) && frames->watermark)
+            passes[count++ % SAMPLES] = (double)(spmt_now() - start);
+        if (start - began > PATIENCE_NS)
+            fail((Place){0}, "no child hops");
+    }
+    spmt_abort_children(probe.parent, SPMT_DISMISSED);
+    end_probe(&probe);
+    *hop_ns = median(probe.hops, SAMPLES) - clock_ns;
+    *pass_ns = median(passes, SAMPLES) - clock_ns;
 }
 
 static double time_step(void)
@@ -250,13 +324,16 @@ Costs measure_costs(void)
     /* Its two halves are too short to time apart, and do much the same work. */
     const double abort_ns = measure_fork_and_abort() / 2;
     Probe probe = {.clock_ns = time_clock()};
-    start_probe(&probe);
+    start_probe(&probe, false);
     const double new_ns = time_new_children(&probe);
     const Timing asleep = time_children(&probe, (Errand){0}, DOZE_NS);
     const Timing empty = time_children(&probe, (Errand){0}, 2000);
     const Timing running = time_children(&probe, (Errand){.runs_until_asked = true}, 2000);
     const Timing laden = time_children(&probe, (Errand){.lines = LINES}, 2000);
+    const Timing deferring = time_children(&probe, (Errand){.steps = STEPS}, 2000);
     end_probe(&probe);
+    double hop_ns, pass_ns;
+    time_hops(probe.clock_ns, &hop_ns, &pass_ns);
     return (Costs){
         .runtime.fork = cost(empty.of[FORKING]),
         .runtime.build = cost(new_ns - empty.of[FORKING]),
@@ -269,6 +346,10 @@ Costs measure_costs(void)
         .runtime.wake =
             cost(asleep.of[FORKING] + asleep.of[STARTING] - empty.of[FORKING] - empty.of[STARTING]),
         .runtime.clock = cost(probe.clock_ns),
+        .runtime.hop = cost(hop_ns),
+        .runtime.pass = cost(pass_ns),
+        .runtime.replay = cost((deferring.of[JOINING] - empty.of[JOINING]) / STEPS),
+        .record = cost((deferring.of[ACCESSING] - empty.of[ACCESSING]) / STEPS),
         .step = cost(time_step()),
         .access = cost((laden.of[ACCESSING] - empty.of[ACCESSING]) / (2 * LINES)),
     };

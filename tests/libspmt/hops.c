@@ -82,6 +82,62 @@ START_TEST(hopping_child_is_dropped_after_many_calls_from_other_sites)
 }
 END_TEST
 
+/* The rest of a turn of `for (;; i += 3) f();`. It adds to `sum` too if the last slot says so. */
+static spmt_stop count_by_three(spmt_child *child, Frame **top)
+{
+    spmt_offer_leap(child, (*top)->slots, SLOTS);
+    (*top)->slots[1] += 3;
+    if ((*top)->slots[3])
+        store(child, &sum, load(child, &sum) + 1);
+    const spmt_stop stop = child_call(child, top, count_by_three);
+    return stop ? stop : SPMT_STOP_UNSAFE;
+}
+
+enum { TURNS = 20, RUNS_WITH_LEAP = 4, RUNS_WITHOUT = TURNS + 1 };
+
+/* Whether the child, which must run so many times, is committed after the parent's turns. */
+static bool lands_after(AO_t runs, uint64_t last_stride)
+{
+    const AO_t finished = AO_load(&P->finished);
+    spmt_child *const child = call_and_prepare(count_by_three);
+    hops_plan(child, TURNS);
+    fork_start(child, 0);
+    wait_for(&P->finished, finished + runs);
+    for (int turn = 1; turn <= TURNS; turn++) {
+        ck_assert(!leave(P, 0));
+        P->top->slots[1] += turn < TURNS ? 3 : last_stride;
+        sum += P->top->slots[3];
+        push(P, count_by_three);
+    }
+    const bool is_committed = leave(P, 0);
+    ck_assert_uint_eq(AO_load(&P->finished), finished + runs);
+    return is_committed;
+}
+
+START_TEST(scout_leaps_over_turns_that_only_count)
+{
+    host_start((spmt_config){.policy = SPMT_AUTO});
+    ck_assert(lands_after(RUNS_WITH_LEAP, 3));
+    ck_assert_uint_eq(P->top[-1].slots[1], UINT64_C(3) * (TURNS + 1));
+}
+END_TEST
+
+START_TEST(scout_that_stores_makes_every_hop)
+{
+    host_start((spmt_config){.policy = SPMT_AUTO});
+    P->top->slots[3] = 1;
+    ck_assert(lands_after(RUNS_WITHOUT, 3) && sum == TURNS + 1);
+}
+END_TEST
+
+START_TEST(wrong_leap_aborts_its_child_and_is_its_sites_last)
+{
+    host_start((spmt_config){.policy = SPMT_AUTO});
+    ck_assert(!lands_after(RUNS_WITH_LEAP, 4) && !has_children(P));
+    ck_assert(lands_after(RUNS_WITHOUT, 3));
+}
+END_TEST
+
 static spmt_stop after_first_call(spmt_child *child, Frame **top);
 
 /* The two halves of a turn of `for (;; i++) { f(); g(); }`, where g() goes on for ever. */
@@ -219,7 +275,9 @@ Suite *test_suite(void)
                           conflict_costs_one_chunk_and_later_chunks_are_kept,
                           kept_chunks_are_aborted_if_the_redone_one_ends_in_another_frame,
                           child_that_hops_is_joined_after_the_calls_that_it_passed_over,
-                          hops_to_another_frame_abort,
+                          hops_to_another_frame_abort, scout_leaps_over_turns_that_only_count,
+                          scout_that_stores_makes_every_hop,
+                          wrong_leap_aborts_its_child_and_is_its_sites_last,
                           what_a_scout_wrote_is_validated_and_never_committed,
                           parent_that_leaves_the_loop_aborts_its_hopping_child,
                           hopping_child_is_dropped_after_many_calls_from_other_sites,

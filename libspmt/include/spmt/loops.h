@@ -33,6 +33,14 @@ SPMT_API void spmt_leave_loop(spmt_parent *parent, void *frame);
  * child there, which is how a loop spreads over several workers. */
 SPMT_API uint64_t spmt_child_begin_chunk(spmt_child *child, const void *site, uint64_t left);
 
+enum { SPMT_MOST_LEAP_WORDS = 32 };
+
+/* Lets a child that gathers a loop's calls skip many turns at once, if each only adds a constant to
+ * these aligned 8-byte words of its top frame. They may then get any values, so none may be an
+ * address that the child would follow. Optional. Call it first in `run`, always with the same words
+ * for one site. With more than SPMT_MOST_LEAP_WORDS it does nothing. */
+SPMT_API void spmt_offer_leap(spmt_child *child, void *numbers, size_t count);
+
 /* For a host whose progress is not a count of polls: what the child has done, in the units of its
  * parent's `progress`. Call it just before `run` returns. */
 SPMT_API void spmt_child_set_progress(spmt_child *child, uint64_t progress);

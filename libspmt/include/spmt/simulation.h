@@ -24,7 +24,10 @@ typedef struct spmt_costs {
     unsigned signal;      /* To whoever wakes a sleeping worker, */
     unsigned wake;        /* and to that worker. */
     unsigned clock;       /* To any thread, to read the clock. */
-    unsigned reserved[8]; /* Room for later releases. Leave it zero. */
+    unsigned hop;         /* To a child, to pass over one call of a loop, */
+    unsigned pass;        /* and to the parent, to count that call as it returns. */
+    unsigned replay;      /* To the parent, for each operation that a child deferred. */
+    unsigned reserved[5]; /* Room for later releases. Leave it zero. */
 } spmt_costs;
 
 /* Calls thread(number, argument) on `count` simulated threads, numbered from 0, and returns once

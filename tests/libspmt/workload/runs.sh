@@ -72,8 +72,11 @@ check "a loop of short calls scales too" speedup_is '>= 5' loop --grain=10us --c
 check "a few conflicts do not stop it" speedup_is '>= 4' loop --conflict=2% --workers=7
 check "calls of 1 us are chunked for many workers" \
     speedup_is '>= 16' loop --grain=1us --calls=200000 --workers=31
+check "hops are charged, and bound a loop whose frame keeps no stride" \
+    speedup_is '> 3 && $2 < 5' loop --grain=1us --calls=50000 --workers=31 --predictor=last \
+    --costs=hop=200ns
 check "a conflict costs one chunk, and later ones are kept" \
-    simulated '.conflicts > 20 and .aborts_by_cause.orphaned < .conflicts' \
+    simulated '.conflicts > 10 and .aborts_by_cause.orphaned < .conflicts' \
     loop --grain=100us --conflict=2% --calls=2000 --workers=31
 check "a hopeless loop loses under 3%" \
     speedup_is '>= 0.97' loop --grain=5us --conflict=100% --calls=20000
