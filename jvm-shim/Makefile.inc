@@ -4,8 +4,10 @@ spmtinclude_HEADERS += \
     jvm-shim/include/spmt/jvm.h \
     jvm-shim/include/spmt/jvm_check.h \
     jvm-shim/include/spmt/jvm_child.h \
+    jvm-shim/include/spmt/jvm_classes.h \
     jvm-shim/include/spmt/jvm_compiled.h \
     jvm-shim/include/spmt/jvm_deferred.h \
+    jvm-shim/include/spmt/jvm_hashes.h \
     jvm-shim/include/spmt/jvm_interpreter.h \
     jvm-shim/include/spmt/jvm_loops.h \
     jvm-shim/include/spmt/jvm_model.h \
@@ -30,6 +32,9 @@ libspmt_jvm_la_SOURCES = \
     jvm-shim/descriptor.c \
     jvm-shim/faults.c \
     jvm-shim/faults.h \
+    jvm-shim/fields.c \
+    jvm-shim/fields.h \
+    jvm-shim/hashes.c \
     jvm-shim/heap.c \
     jvm-shim/heap.h \
     jvm-shim/interpreter/cache.c \
@@ -45,6 +50,9 @@ libspmt_jvm_la_SOURCES = \
     jvm-shim/interpreter/translate.c \
     jvm-shim/interpreter/translate.h \
     jvm-shim/jvm.c \
+    jvm-shim/known.h \
+    jvm-shim/lang.c \
+    jvm-shim/lang.h \
     jvm-shim/liveness.c \
     jvm-shim/loop_locals.c \
     jvm-shim/loop_locals.h \
@@ -54,6 +62,8 @@ libspmt_jvm_la_SOURCES = \
     jvm-shim/names.h \
     jvm-shim/natives.c \
     jvm-shim/options.c \
+    jvm-shim/references.c \
+    jvm-shim/references.h \
     jvm-shim/results.c \
     jvm-shim/rules.c \
     jvm-shim/resources.c \
@@ -64,7 +74,9 @@ libspmt_jvm_la_SOURCES = \
     jvm-shim/state.h \
     jvm-shim/streams.c \
     jvm-shim/streams.h \
-    jvm-shim/tracking.c
+    jvm-shim/tracking.c \
+    jvm-shim/writes.c \
+    jvm-shim/writes.h
 libspmt_jvm_la_CFLAGS = $(SOURCE_CFLAGS) -ffp-contract=off
 libspmt_jvm_la_LDFLAGS = $(SONAME_FLAGS)
 libspmt_jvm_la_LIBADD = libspmt.la $(ATOMIC_OPS_LIBS) -ldl -lm

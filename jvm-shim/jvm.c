@@ -5,6 +5,7 @@
 #include "jvm-shim/state.h"
 #include "jvm-shim/threads.h"
 
+#include <spmt/jvm_classes.h>
 #include <spmt/jvm_interpreter.h>
 #include <spmt/jvm_threads.h>
 #include <stdlib.h>
@@ -80,9 +81,25 @@ static void name_site(const void *frame, const void *callee, char *name, size_t 
 
 static void name_address(const void *address, char *name, size_t size, void *context)
 {
-    const spmt_host *const vm = &((const spmt_jvm *)context)->config.runtime.host;
+    const spmt_jvm_config *const config = &((const spmt_jvm *)context)->config;
+    const spmt_host *const vm = &config->runtime.host;
+    if (config->model && config->model->classes && config->model->classes->find_holder)
+        name_java_address(config->model, address, name, size);
     if (vm->name_address)
         vm->name_address(address, name, size, vm->context);
+}
+
+static bool has_good_model(const spmt_jvm_config *config)
+{
+    const spmt_jvm_model *const model = config->model;
+    if (!model)
+        return true;
+    const spmt_jvm_classes *const classes = model->classes;
+    return model->is_subtype && model->element_type && model->select &&
+           (!classes || (classes->describe_class && classes->describe_field &&
+                         classes->find_class && classes->class_of_mirror)) &&
+           (!config->runtime.host.reports_writes ||
+            (classes && classes->kind_of_field && classes->kind_of_array));
 }
 
 static bool has_good_linker(const spmt_jvm_config *config)
@@ -98,10 +115,9 @@ static bool has_good_linker(const spmt_jvm_config *config)
 
 static bool is_good(const spmt_jvm_config *config)
 {
-    const spmt_jvm_model *const model = config->model;
     return config->run && config->runtime.host.caller && has_good_linker(config) &&
            (!config->threads || (config->threads->try_enter && config->threads->add_entries)) &&
-           (!model || (model->is_subtype && model->element_type && model->select));
+           has_good_model(config);
 }
 
 static bool is_library(const void *frame, void *context)
@@ -168,4 +184,9 @@ void spmt_jvm_before_thread_start(spmt_jvm *jvm, spmt_parent *parent)
     AO_store(&jvm->has_threads, true);
     if (parent)
         spmt_abort_children(parent, SPMT_DISMISSED); /* They believe that they are alone. */
+}
+
+bool spmt_jvm_has_threads(const spmt_jvm *jvm)
+{
+    return AO_load(&jvm->has_threads);
 }

@@ -1,10 +1,11 @@
-/* Names fork sites, and the places where children stop. */
+/* Names fork sites, the places where children stop, and what they conflict on. */
 #include "jvm-shim/names.h"
 
 #include <stdio.h>
 #include <string.h>
 
 #include "jvm-shim/bytecode.h"
+#include "jvm-shim/fields.h"
 
 typedef spmt_jvm_frame_names Names;
 typedef spmt_jvm_member_name Member;
@@ -67,6 +68,42 @@ void name_java_site(const spmt_jvm_model *model, const void *frame, const void *
         add(&text, called.is_chunk ? " runs a chunk of a loop" : " runs a loop");
     else if (called.method.name)
         add_member(&text, " calls ", called.method);
+}
+
+static void add_array_type(Text *text, const spmt_jvm_model *model, const void *type)
+{
+    static const char letters[] = "ZBCSIJFD", *const primitives[] = {"boolean", "byte",  "char",
+                                                                     "short",   "int",   "long",
+                                                                     "float",   "double"};
+    const void *component;
+    const char letter = model->element_type(type, &component);
+    if (!letter) {
+        add_member(text, "", (Member){model->classes->describe_class(type).name, NULL});
+        return;
+    }
+    if (letter == 'L')
+        add_array_type(text, model, component);
+    else
+        add(text, primitives[strchr(letters, letter) - letters]);
+    add(text, "[]");
+}
+
+void name_java_address(const spmt_jvm_model *model, const void *address, char *name, size_t size)
+{
+    const void *type = NULL, *component;
+    const char *const object = model->classes->find_holder(address, &type);
+    Text text = {name, size};
+    type = object ? spmt_jvm_class_of(model, object) : type;
+    const Field field = field_holding(model, type, object, (uintptr_t)address);
+    if (field.holder) {
+        add_member(&text, object ? "" : "static ",
+                   (Member){model->classes->describe_class(field.holder).name, field.about.name});
+    } else if (object && model->has_owner_word && address == object + model->owner_offset) {
+        add(&text, "an object's identity hash");
+    } else if (object && model->element_type(type, &component)) {
+        add(&text, "an element of ");
+        add_array_type(&text, model, type);
+    }
 }
 
 bool is_java_library(const spmt_jvm_model *model, const void *frame)

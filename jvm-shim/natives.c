@@ -5,8 +5,13 @@
 #include <assert.h>
 #include <spmt/deferred.h>
 
+#include "jvm-shim/fields.h"
+#include "jvm-shim/lang.h"
+#include "jvm-shim/references.h"
 #include "jvm-shim/rules.h"
+#include "jvm-shim/state.h"
 #include "jvm-shim/streams.h"
+#include "jvm-shim/writes.h"
 
 /* An array, and what its class says of it. */
 typedef struct Array {
@@ -102,16 +107,18 @@ static char *clone_object(spmt_jvm_child *child, char *original)
     const spmt_jvm_model *const model = child->model;
     Array array;
     const bool is_array = find_array(model, original, &array);
-    if (!original || !model->allocate || (!is_array && !model->visit_fields))
+    if (!original || !model->allocate || (!is_array && !can_visit_fields(model)))
         return NULL;
     const int32_t length = is_array ? spmt_jvm_length_of(model, original) : 0;
     Cloning cloning = {child, model->allocate(child, array.class, length, original), original};
     if (!cloning.copy ||
         !(is_array ? copy_part(&cloning, model->elements_offset, (size_t)length, array.type)
-                   : model->visit_fields(array.class, copy_field, &cloning)))
+                   : fields_visit(model, array.class, copy_field, &cloning)))
         return NULL;
     if (!is_array)
         spmt_jvm_note_final_store(child);
+    if (!spmt_jvm_is_private(child, spmt_jvm_owner_of(child, cloning.copy)))
+        spmt_note_any_write(child->context); /* The copy is in the buffer. */
     return cloning.copy;
 }
 
@@ -142,16 +149,31 @@ static bool add_to_checksum(spmt_jvm_child *child, const spmt_jvm_native_method 
     return true;
 }
 
+static char *locate_field(spmt_jvm_child *child, const void **object, int64_t offset,
+                          spmt_jvm_type type, const void *stored)
+{
+    const spmt_jvm_model *const model = child->model;
+    const Field field = model->classes ? field_at_offset(model, object, offset, type) : (Field){0};
+    if (!field.holder)
+        return NULL;
+    const void *const class =
+        stored ? class_of_descriptor(child, field.holder, field.about.descriptor) : NULL;
+    return !stored || (class && may_hold(model, class, stored))
+               ? as_object((uintptr_t)*object + field.about.offset)
+               : NULL;
+}
+
 /* A child may have guessed the object or the offset, or skipped the JDK's check of them. So it may
  * use a location only as that is declared, though an array of primitives may be viewed as any. */
-static char *locate(const spmt_jvm_model *model, const void **object, int64_t offset,
-                    spmt_jvm_type type, const void *stored)
+static char *locate(spmt_jvm_child *child, const void **object, int64_t offset, spmt_jvm_type type,
+                    const void *stored)
 {
+    const spmt_jvm_model *const model = child->model;
     Array array;
     if (!*object)
         return NULL;
     if (!find_array(model, as_object((uintptr_t)*object), &array))
-        return model->find_field ? model->find_field(object, offset, type, stored) : NULL;
+        return locate_field(child, object, offset, type, stored);
     const size_t width = spmt_jvm_width(type), start = (size_t)offset - model->elements_offset;
     const size_t bytes = (size_t)spmt_jvm_length_of(model, *object) * spmt_jvm_width(array.type);
     const bool is_good = start < bytes && width <= bytes - start && (size_t)offset % width == 0 &&
@@ -191,7 +213,7 @@ static bool access_unsafely(spmt_jvm_child *child, spmt_jvm_native rule, spmt_jv
         rule == SPMT_JVM_NATIVE_COMPARE_AND_SET || rule == SPMT_JVM_NATIVE_COMPARE_AND_EXCHANGE;
     const uint64_t stored = is_put ? arguments[3] : is_swap ? arguments[4] : 0;
     const void *object = as_object(arguments[1]);
-    char *const address = locate(child->model, &object, (int64_t)arguments[2], type,
+    char *const address = locate(child, &object, (int64_t)arguments[2], type,
                                  type == SPMT_JVM_REFERENCE ? as_object(stored) : NULL);
     if (!address)
         return false;
@@ -221,7 +243,7 @@ bool spmt_jvm_defer_native(spmt_jvm_child *child, const spmt_jvm_native_method *
     if (native->rule != SPMT_JVM_NATIVE_GET_AND_ADD)
         return false;
     const void *object = as_object(arguments[1]);
-    char *const address = locate(child->model, &object, (int64_t)arguments[2], native->type, NULL);
+    char *const address = locate(child, &object, (int64_t)arguments[2], native->type, NULL);
     const size_t width = spmt_jvm_width(native->type);
     if (!address || !spmt_jvm_may_elide(child) ||
         !spmt_defer_load(child->task, to, address, width, false))
@@ -263,11 +285,46 @@ spmt_jvm_native_method spmt_jvm_describe_native(const void *method, const char *
         parsed.count + !is_static};
 }
 
-bool spmt_jvm_call_native(spmt_jvm_child *child, const spmt_jvm_native_method *native,
-                          const uint64_t *arguments, uint64_t *result)
+static bool give(void *object, uint64_t *result)
+{
+    *result = (uintptr_t)object;
+    return object != NULL;
+}
+
+static bool ask_vm(spmt_jvm_child *child, const spmt_jvm_native_method *native,
+                   const uint64_t *arguments, uint64_t *result)
+{
+    return child->model->run_native &&
+           (native->rule != SPMT_JVM_NATIVE_PURE_OF_OBJECTS ||
+            !has_null(arguments, native->argument_count)) &&
+           child->model->run_native(child, native, arguments, result);
+}
+
+static bool run_by_classes(spmt_jvm_child *child, const spmt_jvm_native_method *native,
+                           const uint64_t *arguments, uint64_t *result)
+{
+    switch (native->rule) {
+    case SPMT_JVM_NATIVE_INTERN:
+        return give(lang_intern(child, as_object(arguments[0])), result);
+    case SPMT_JVM_NATIVE_FIND_CLASS:
+        return give(lang_for_name(child, as_object(arguments[0]), as_object(arguments[2])), result);
+    case SPMT_JVM_NATIVE_NEW_INSTANCE:
+        return give(lang_allocate_instance(child, as_object(arguments[1])), result);
+    case SPMT_JVM_NATIVE_REFERENT ... SPMT_JVM_NATIVE_REFERS_TO:
+    case SPMT_JVM_NATIVE_NEW_REFERENCE ... SPMT_JVM_NATIVE_CLEAR_REFERENCE:
+    case SPMT_JVM_NATIVE_INSERT_CLEANABLE ... SPMT_JVM_NATIVE_REMOVE_CLEANABLE:
+        return child->model->classes->find_referent
+                   ? run_on_reference(child, native->rule, arguments, result)
+                   : ask_vm(child, native, arguments, result);
+    default:
+        return ask_vm(child, native, arguments, result);
+    }
+}
+
+static bool run(spmt_jvm_child *child, const spmt_jvm_native_method *native,
+                const uint64_t *arguments, uint64_t *result)
 {
     const spmt_jvm_model *const model = child->model;
-    assert(model);
     switch (native->rule) {
     case SPMT_JVM_NATIVE_UNSAFE_TO_RUN:
         return false;
@@ -276,7 +333,7 @@ bool spmt_jvm_call_native(spmt_jvm_child *child, const spmt_jvm_native_method *n
     case SPMT_JVM_NATIVE_COPY_MEMORY:
         return copy_memory(child, arguments);
     case SPMT_JVM_NATIVE_CLONE:
-        return (*result = (uintptr_t)clone_object(child, as_object(arguments[0]))) != 0;
+        return give(clone_object(child, as_object(arguments[0])), result);
     case SPMT_JVM_NATIVE_CRC32:
     case SPMT_JVM_NATIVE_ADLER32:
         return model->checksum && add_to_checksum(child, native, arguments, result);
@@ -289,9 +346,18 @@ bool spmt_jvm_call_native(spmt_jvm_child *child, const spmt_jvm_native_method *n
     case SPMT_JVM_NATIVE_ARRAY_LENGTH:
         return measure_array(model, as_object(arguments[0]), result);
     default:
-        return model->run_native &&
-               (native->rule != SPMT_JVM_NATIVE_PURE_OF_OBJECTS ||
-                !has_null(arguments, native->argument_count)) &&
-               model->run_native(child, native, arguments, result);
+        return (model->classes ? run_by_classes : ask_vm)(child, native, arguments, result);
     }
+}
+
+spmt_stop spmt_jvm_call_native(spmt_jvm_child *child, const spmt_jvm_native_method *native,
+                               const uint64_t *arguments, uint64_t *result)
+{
+    assert(child->model);
+    child->lacks_value = false;
+    if (child->jvm->config.runtime.host.reports_writes)
+        note_child_writes(child, native, arguments);
+    if (run(child, native, arguments, result))
+        return SPMT_GO_ON;
+    return child->lacks_value ? SPMT_STOP_UNKNOWN_VALUE : SPMT_STOP_UNSAFE;
 }

@@ -187,6 +187,21 @@ const char *spmt_jvm_start(spmt_jvm_options *options, const spmt_jvm_config *con
                             : spmt_status_text(SPMT_BAD_CONFIG);
 }
 
+spmt_jvm_pace spmt_jvm_pace_poll(const spmt_jvm_options *options)
+{
+    enum { POLLS_PER_BURST = 1 << 22, POLLS_PER_COLLECTION = 1 << 18 };
+    static _Thread_local uint64_t polls, bursts;
+    if (options->runtime.policy != SPMT_STRESS)
+        return SPMT_JVM_POLL;
+    const uint64_t period = ++polls / POLLS_PER_BURST; /* Only the square ones are bursts. */
+    bursts += period > bursts * bursts;
+    if (period < bursts * bursts)
+        return SPMT_JVM_SKIP_POLL;
+    return (polls + options->runtime.seed * 7919) % POLLS_PER_COLLECTION
+               ? SPMT_JVM_POLL
+               : SPMT_JVM_POLL_AND_COLLECT;
+}
+
 static spmt_status write_output(spmt_runtime *runtime, Output output, const char *title, FILE *file)
 {
     if (output == OUTPUT_STATISTICS)

@@ -2,6 +2,9 @@
 #include <spmt/jvm_tracking.h>
 
 #include <assert.h>
+#include <string.h>
+
+#include "jvm-shim/fields.h"
 
 typedef struct Candidates {
     const spmt_jvm_model *model;
@@ -36,26 +39,43 @@ static bool propose_field(size_t offset, spmt_jvm_type type, void *context)
            propose(candidates, object_at(candidates->receiver + offset));
 }
 
-static void gather(const spmt_jvm_child *child, const spmt_jvm_call *call, Candidates *candidates)
+static void *argument(const spmt_jvm_child *child, const spmt_jvm_call *call, size_t index)
+{
+    const uint64_t *const slot = &call->slots[call->arguments[index]];
+    return spmt_is_deferred(child->task, slot) ? NULL : object_at(slot);
+}
+
+static const char *skip_type(const char *type)
+{
+    type += strspn(type, "[");
+    return (*type == 'L' ? strchr(type, ';') : type) + 1;
+}
+
+static void gather(spmt_jvm_child *child, const spmt_jvm_call *call, Candidates *candidates)
 {
     const spmt_jvm_model *const model = candidates->model;
-    assert(model && call->reference_count <= SPMT_JVM_MOST_CANDIDATES);
-    for (size_t i = 0; i < call->reference_count; i++) {
-        const void *const slot = call->references[i];
-        void *const object = slot && !spmt_is_deferred(child->task, slot) ? object_at(slot) : NULL;
-        propose(candidates, object);
-        if (i == 0)
-            candidates->receiver = object;
+    assert(model && model->classes && call->may_be_reference);
+    const char *end = call->descriptor + 1;
+    while (*end != ')')
+        end = skip_type(end);
+    if (!(candidates->type = class_of_descriptor(child, call->holder, end + 1)))
+        return;
+    size_t index = 0;
+    void *const receiver = call->is_static ? NULL : argument(child, call, index++);
+    propose(candidates, receiver);
+    for (const char *type = call->descriptor + 1; type < end; type = skip_type(type), index++) {
+        if (*type == 'L' || *type == '[')
+            propose(candidates, argument(child, call, index));
     }
-    if (candidates->receiver && model->visit_fields)
-        model->visit_fields(spmt_jvm_class_of(model, candidates->receiver), propose_field,
-                            candidates);
+    candidates->receiver = receiver;
+    if (receiver)
+        fields_visit(model, spmt_jvm_class_of(model, receiver), propose_field, candidates);
 }
 
 bool spmt_jvm_take_result(spmt_jvm_child *child, const spmt_jvm_call *call)
 {
-    Candidates candidates = {.model = child->model, .type = call->type};
-    if (call->type) /* The result may take the place of an argument. */
+    Candidates candidates = {.model = child->model};
+    if (call->descriptor) /* The result may take the place of an argument. */
         gather(child, call, &candidates);
     if (spmt_defer_result(child->task, call->result)) {
         spmt_jvm_guess_reference(child, call->result, candidates.objects, candidates.count,

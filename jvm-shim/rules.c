@@ -107,7 +107,8 @@ static const struct {
     {"java/util/zip/Inflater", "init", "*", SPMT_JVM_NATIVE_OPEN_STREAM},
     {"java/util/zip/Inflater", "end", "(J)V", SPMT_JVM_NATIVE_END_STREAM},
     {"java/util/zip/Inflater", "*", "(J*", SPMT_JVM_NATIVE_USE_STREAM},
-    {"jdk/internal/ref/PhantomCleanable", "*", "*", SPMT_JVM_NATIVE_CLEANABLE},
+    {"jdk/internal/ref/PhantomCleanable", "insert", "*", SPMT_JVM_NATIVE_INSERT_CLEANABLE},
+    {"jdk/internal/ref/PhantomCleanable", "remove", "*", SPMT_JVM_NATIVE_REMOVE_CLEANABLE},
     {REFLECTION, "getCallerClass", "()*", SPMT_JVM_NATIVE_CALLER_CLASS},
     {REFLECTION, "getClassAccessFlags", "*", SPMT_JVM_NATIVE_PURE_OF_OBJECTS},
 

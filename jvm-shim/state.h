@@ -4,6 +4,8 @@
 
 #include <spmt/jvm_child.h>
 
+#include "jvm-shim/known.h"
+
 /* The identity of a child that has allocated nothing. No owner word ever holds it. */
 #define NO_IDENTITY UINT32_MAX
 
@@ -19,7 +21,8 @@ struct spmt_jvm {
     spmt_runtime *runtime;
     volatile AO_t has_threads;
     volatile AO_t has_owned_range;
-    volatile AO_t era; /* Of the interpreters' translations. */
+    volatile AO_t era;                         /* Of the interpreters' translations. */
+    volatile AO_t known_offsets[KNOWN_FIELDS]; /* 0 until one is found. */
     _Alignas(64) volatile AO_t identities_used;
 };
 

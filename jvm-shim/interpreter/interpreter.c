@@ -145,12 +145,12 @@ static spmt_stop call_native(Machine *machine, const Instruction *ip, const Code
         arguments[i] = slots[slot];
         slot += i < receivers ? 1 : spmt_jvm_words(descriptor.parameters[i - receivers]);
     }
-    const bool is_done = spmt_jvm_call_native(machine->child, &code->native, arguments, &result);
-    if (is_done && descriptor.result != 'V') {
+    const spmt_stop stop = spmt_jvm_call_native(machine->child, &code->native, arguments, &result);
+    if (stop == SPMT_GO_ON && descriptor.result != 'V') {
         slots[ip->a] = result;
         spmt_undefer(machine->child->task, &slots[ip->a]);
     }
-    return next_if(machine, is_done, SPMT_STOP_UNSAFE);
+    return next_if(machine, stop == SPMT_GO_ON, stop);
 }
 
 /* Deferred arguments stay where they are, as the callee's locals. */

@@ -198,12 +198,14 @@ vm_sources = \
     jvm-shim/vm/model/text.c \
     jvm-shim/vm/model/text.h \
     jvm-shim/vm/model/unit.h \
+    jvm-shim/vm/simulation/options.c \
+    jvm-shim/vm/simulation/options.h \
     jvm-shim/vm/simulation/simulation.c \
     jvm-shim/vm/simulation/simulation.h \
-    jvm-shim/vm/speculation/allocation.c \
     jvm-shim/vm/speculation/child.h \
+    jvm-shim/vm/speculation/classes.c \
     jvm-shim/vm/speculation/exceptions.c \
-    jvm-shim/vm/speculation/hashes.c \
+    jvm-shim/vm/speculation/heap.c \
     jvm-shim/vm/speculation/loop_code.c \
     jvm-shim/vm/speculation/loop_code.h \
     jvm-shim/vm/speculation/loops.c \
@@ -211,18 +213,12 @@ vm_sources = \
     jvm-shim/vm/speculation/names.h \
     jvm-shim/vm/speculation/natives.c \
     jvm-shim/vm/speculation/objects.c \
-    jvm-shim/vm/speculation/offsets.c \
-    jvm-shim/vm/speculation/options.c \
-    jvm-shim/vm/speculation/options.h \
     jvm-shim/vm/speculation/parent.c \
     jvm-shim/vm/speculation/parent.h \
-    jvm-shim/vm/speculation/references.c \
-    jvm-shim/vm/speculation/results.c \
     jvm-shim/vm/speculation/roots.c \
     jvm-shim/vm/speculation/roots.h \
     jvm-shim/vm/speculation/speculation.c \
     jvm-shim/vm/speculation/speculation.h \
-    jvm-shim/vm/speculation/strings.c \
     jvm-shim/vm/speculation/tracking.c \
     jvm-shim/vm/threads/backtrace.c \
     jvm-shim/vm/threads/backtrace.h \

@@ -51,8 +51,12 @@ SPMT_API void spmt_jvm_destroy(spmt_jvm *jvm);
 SPMT_API spmt_runtime *spmt_jvm_runtime(const spmt_jvm *jvm);
 
 /* Call before one of the program's threads starts another; `parent` is the former, or NULL if it is
- * not attached. From then on children keep the Java memory model's promise about final fields. */
+ * not attached. From then on children keep the Java memory model's promise about final fields. It
+ * aborts the children of `parent` alone, so with none call it under spmt_ban_children(). */
 SPMT_API void spmt_jvm_before_thread_start(spmt_jvm *jvm, spmt_parent *parent);
+
+/* Whether that has ever been called. Safe from any thread. */
+SPMT_API bool spmt_jvm_has_threads(const spmt_jvm *jvm);
 
 /* A second line of defence, for the VM's handler of SIGSEGV and its kin. If the thread is inside
  * `run`, and the child's `may_hold_lock` is not set, this does not return: the child ends with

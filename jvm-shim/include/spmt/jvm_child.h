@@ -43,6 +43,7 @@ struct spmt_jvm_child {
     bool may_own; /* The VM's word that an object is private counts. */
     struct spmt_jvm_worker *shim_worker;
     bool elides;
+    bool lacks_value; /* A native method has failed for want of a deferred one. */
 
     volatile bool may_hold_lock; /* The VM sets it wherever a fault must not just end the child. */
 };

@@ -13,6 +13,7 @@
 SPMT_BEGIN_DECLS
 
 struct spmt_jvm_native_method;
+typedef struct spmt_jvm_classes spmt_jvm_classes;         /* In <spmt/jvm_classes.h>. */
 typedef struct spmt_jvm_frame_names spmt_jvm_frame_names; /* In <spmt/jvm_names.h>. */
 
 /* Hears of one field, and gives false to end the visit. */
@@ -42,20 +43,18 @@ struct spmt_jvm_model {
     const void *(*select)(const void *type, const void *method);
 
     /* Shows each instance field, inherited ones too, as memory holds it. False if the visitor was.
-     * Without it, children neither clone an instance nor guess that a call returns a field. */
+     * Without this or `classes`, children neither clone an instance nor guess that a call returns
+     * a field. */
     bool (*visit_fields)(const void *type, spmt_jvm_field_visitor *visitor, void *context);
 
     /* Gives a zeroed instance, or an array of that length, as spmt_jvm_may_allocate() says. NULL
      * stops the child. `original` is NULL, or what the new object will be a clone of: then give
-     * NULL unless it may be cloned. Without this, children allocate only through the VM. */
+     * NULL unless it may be cloned. With `classes`, also give NULL for a class that can have no
+     * instance. Without this, children allocate only through the VM. */
     void *(*allocate)(spmt_jvm_child *child, const void *type, int32_t length,
                       const void *original);
 
-    /* For Unsafe's access, as `type`, to what is not an array. Gives the address that `offset`
-     * means in `base`; or NULL unless a field of that type is there, and can hold `stored` if that
-     * is not NULL. For a static field it clears `*object`. Optional. */
-    void *(*find_field)(const void **object, int64_t offset, spmt_jvm_type type,
-                        const void *stored);
+    const spmt_jvm_classes *classes; /* Optional. */
 
     /* Adds bytes of the VM's own memory to a CRC-32 or an Adler-32 sum, as zlib does. Optional. */
     uint32_t (*checksum)(spmt_jvm_native rule, uint32_t sum, const void *bytes, size_t count);

@@ -38,6 +38,17 @@ SPMT_API const char *spmt_jvm_option_help(void);
 SPMT_API const char *spmt_jvm_start(spmt_jvm_options *options, const spmt_jvm_config *config,
                                     spmt_jvm **jvm);
 
+typedef enum spmt_jvm_pace {
+    SPMT_JVM_POLL,
+    SPMT_JVM_SKIP_POLL,
+    SPMT_JVM_POLL_AND_COLLECT
+} spmt_jvm_pace;
+
+/* What a parent should do at a poll that is due. Only --spmt=stress gives anything but the first:
+ * it collects now and then, and rests ever longer so that a long program ends. Any parent may ask.
+ */
+SPMT_API spmt_jvm_pace spmt_jvm_pace_poll(const spmt_jvm_options *options);
+
 /* Call once, as the program ends. `jvm` may be NULL. `title` names the run, in UTF-8. */
 SPMT_API const char *spmt_jvm_write_files(spmt_jvm_options *options, const spmt_jvm *jvm,
                                           const char *title);

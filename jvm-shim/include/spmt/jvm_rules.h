@@ -63,9 +63,10 @@ typedef enum spmt_jvm_native {
     SPMT_JVM_NATIVE_NEW_REFERENCE, /* For a VM that has its own constructor of a Reference. */
     SPMT_JVM_NATIVE_CLEAR_REFERENCE,
     SPMT_JVM_NATIVE_CALLER_CLASS,
-    SPMT_JVM_NATIVE_INTERN,     /* For a string that is interned already. */
-    SPMT_JVM_NATIVE_FIND_CLASS, /* By its name, if it is loaded and initialised already. */
-    SPMT_JVM_NATIVE_CLEANABLE,  /* `insert` and `remove`, if the VM keeps a Cleaner's list. */
+    SPMT_JVM_NATIVE_INTERN,           /* For a string that is interned already. */
+    SPMT_JVM_NATIVE_FIND_CLASS,       /* By its name, if it is loaded and initialised already. */
+    SPMT_JVM_NATIVE_INSERT_CLEANABLE, /* These two are for a VM that keeps a Cleaner's list. */
+    SPMT_JVM_NATIVE_REMOVE_CLEANABLE,
 
     /* Of a Deflater or an Inflater, on arrays. The shim does these. */
     SPMT_JVM_NATIVE_OPEN_STREAM,

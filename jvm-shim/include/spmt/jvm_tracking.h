@@ -73,12 +73,15 @@ typedef struct spmt_jvm_call {
     void *result; /* Its slot. */
     bool may_be_reference;
 
-    /* Optional, for a VM whose caller keeps its arguments. With the class of the result, the shim
-     * guesses which object it is: one in these slots, or a field of the first. That one is the
-     * receiver, or NULL. It is worth it once a child has stopped for want of the result. */
-    const void *type;
-    const void *references[SPMT_JVM_MOST_CANDIDATES];
-    size_t reference_count;
+    /* Optional, for a VM whose caller keeps its arguments, and that gives <spmt/jvm_classes.h>. The
+     * shim then guesses which object the result is: an argument, or a field of the receiver. It is
+     * worth it once a child has stopped for want of the result. */
+    const void *holder; /* The method's class. */
+    const char *descriptor;
+    bool is_static;
+    const uint64_t *slots;
+    const uint16_t *arguments; /* Which of those each is in, with any receiver first. */
+
     const void *site; /* The first of SPMT_JVM_MOST_CANDIDATES addresses. */
 } spmt_jvm_call;
 

@@ -15,7 +15,6 @@
 #include "model/core.h"
 #include "model/member.h"
 #include "speculation/child.h"
-#include "speculation/options.h"
 #include "speculation/speculation.h"
 #include "threads/thread.h"
 

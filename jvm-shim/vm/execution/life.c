@@ -164,7 +164,7 @@ void thread_start(Thread *thread, Object *object)
                                                                 : INT32_MAX);
     if (started) {
         begin_life(started, object);
-        started->hash_position = hash_start_sequence(thread);
+        started->hash_position = spmt_jvm_start_hashes(thread ? &thread->hash_position : NULL);
         started->speculates = is_the_programs(object);
         if (spawn(started, run)) {
             simulation_let_thread_settle();
@@ -184,7 +184,7 @@ static void *run_first(void *argument)
     Thread *const thread = argument;
     thread_set_current(thread);
     thread_resume(thread);
-    thread->hash_position = hash_start_sequence(NULL);
+    thread->hash_position = spmt_jvm_start_hashes(NULL);
     threads.first_body(thread);
     return NULL;
 }
@@ -212,7 +212,7 @@ Thread *thread_attach(const char *name, Object *group, bool is_daemon)
     thread_resume(thread);
     if (!thread)
         return NULL;
-    thread->hash_position = hash_start_sequence(NULL);
+    thread->hash_position = spmt_jvm_start_hashes(NULL);
     if (thread_create_object(thread, group, name, is_daemon))
         call_virtual(thread, FIELD(Object *, thread->object, "group"), "add",
                      "(Ljava/lang/Thread;)V", thread->object);

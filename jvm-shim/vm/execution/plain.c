@@ -250,7 +250,7 @@ static void interpret(Thread *thread)
             break;
         case EXIT_NATIVE:
             /* It may collect, or wait while another thread does. */
-            if (machine->bridge.has_run && native_rule_of(frame) == SPMT_JVM_NATIVE_UNSAFE_TO_RUN)
+            if (machine->bridge.has_run && native_of(frame).rule == SPMT_JVM_NATIVE_UNSAFE_TO_RUN)
                 wipe_after_compiled_code(&machine->bridge);
             call_native(thread, frame);
             break;
@@ -277,7 +277,7 @@ static bool call_light_native(Thread *thread, Frame *frame)
 {
     if (!native_needs_no_stack(frame))
         return false;
-    thread->machine.has_read_referent |= native_rule_of(frame) == SPMT_JVM_NATIVE_REFERENT;
+    thread->machine.has_read_referent |= native_of(frame).rule == SPMT_JVM_NATIVE_REFERENT;
     call_native(thread, frame);
     return !exception_take(thread); /* The heap is full, and the error must have a whole trace. */
 }

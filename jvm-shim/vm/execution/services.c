@@ -113,7 +113,7 @@ bool machine_copy_array(Bridge *bridge, Object *from, int32_t from_at, Object *t
 bool native_needs_no_stack(const Frame *frame)
 {
     const Slot *const a = frame->slots;
-    const spmt_jvm_native rule = native_rule_of(frame);
+    const spmt_jvm_native rule = native_of(frame).rule;
     switch (rule) {
     case SPMT_JVM_NATIVE_PURE_OF_OBJECTS:
         return a[0].l && a[frame->method->argument_count - 1].l;
@@ -129,6 +129,6 @@ bool native_needs_no_stack(const Frame *frame)
     case SPMT_JVM_NATIVE_ADLER32:
         return false; /* The JDK's library does these, and stands still meanwhile. */
     default:
-        return native_is_light(rule) && rule < SPMT_JVM_NATIVE_NEW_INSTANCE;
+        return spmt_jvm_native_is_light(rule) && rule < SPMT_JVM_NATIVE_NEW_INSTANCE;
     }
 }

@@ -4,6 +4,7 @@
 #include "execution/life.h"
 #include "jni/border.h"
 #include "jni/references.h"
+#include "speculation/speculation.h"
 #include "threads/monitor.h"
 
 bool jni_supports(jint version)
@@ -29,6 +30,7 @@ typedef struct Attachment {
 static void attach_inside(void *context)
 {
     const Attachment *const wanted = context;
+    speculation_before_thread_start(NULL);
     thread_attach(wanted->arguments.name, jni_object(wanted->arguments.group), wanted->is_daemon);
 }
 

@@ -18,7 +18,7 @@
 #include "model/core.h"
 #include "model/module.h"
 #include "model/text.h"
-#include "speculation/parent.h"
+#include "speculation/speculation.h"
 #include "threads/exception.h"
 #include "threads/wait.h"
 

@@ -16,7 +16,8 @@
 #include "launcher/java_home.h"
 #include "launcher/tuning.h"
 #include "launcher/words.h"
-#include "speculation/options.h"
+#include "simulation/options.h"
+#include "speculation/speculation.h"
 
 static const char usage[] =
     "Usage: spmt-java [options] CLASS [arguments]\n"
@@ -170,7 +171,7 @@ static void parse_vm_option(const char *word)
     } else if ((value = word_after(word, "-Xbootclasspath/a:"))) {
         append_to_boot_path(value);
     } else if (word_after(word, "--spmt")) {
-        if ((value = speculation_option(word)))
+        if ((value = simulation_read_option(&speculation_options, word)))
             vm_fail("%s: %s", word, value);
     } else if (is_agent(word)) {
         vm_fail("agents are not supported: %s", word);
@@ -232,7 +233,7 @@ static void parse_word(const char *word)
         options.version_option = word;
     } else if (word_is(word, " -h -help --help -? ")) {
         fputs(usage, stdout);
-        speculation_print_help();
+        printf("%s%s", spmt_jvm_option_help(), simulation_option_help);
         exit(0);
     } else if (word_is(word, " --disable-@files ")) {
         line.expands_files = false;

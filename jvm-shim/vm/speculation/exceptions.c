@@ -1,13 +1,10 @@
 /* Exceptions that a child makes, throws and catches itself, and its other looks at the stack. */
 #include <spmt/deferred.h>
+#include <spmt/jvm_classes.h>
 
-#include "base/symbol.h"
-#include "classes/loader.h"
-#include "heap/string.h"
 #include "interpreter/faults.h"
 #include "interpreter/handlers.h"
 #include "model/loop.h"
-#include "model/member.h"
 #include "speculation/child.h"
 #include "threads/backtrace.h"
 #include "threads/stack.h"
@@ -78,38 +75,12 @@ bool child_throw(Child *child, Object *exception)
     return true;
 }
 
-/* It does what the constructors of these few classes do, since a child can call nothing from C. */
-static Object *construct(Child *child, const char *class_name, const char *text)
-{
-    const Class *const throwable = loader_load(NULL, NULL, SYMBOL("java/lang/Throwable"));
-    Class *const class = loader_load(NULL, NULL, symbol(class_name));
-    Object *const message = string_new(NULL, text);
-    Object *const exception = class && class_is_initialised(class) && !message == !text
-                                  ? child_allocate(child, class, class->instance_size)
-                                  : NULL;
-    if (!exception || !child_fill_in_stack_trace(child, exception))
-        return NULL;
-    if (message) { /* Else the buffer would know it by an address that may be used again. */
-        spmt_jvm_make_private(child->shim, &message->owner);
-        spmt_jvm_make_private(child->shim, &FIELD(Object *, message, "value")->owner);
-    }
-    FIELD(Object *, exception, "detailMessage") = message;
-    FIELD(Object *, exception, "cause") = exception;
-    FIELD(Object *, exception, "stackTrace") =
-        *(Object **)known_static(throwable, "UNASSIGNED_STACK");
-    FIELD(Object *, exception, "suppressedExceptions") =
-        *(Object **)known_static(throwable, "SUPPRESSED_SENTINEL");
-    if (class->name == SYMBOL("java/lang/NullPointerException"))
-        FIELD(int32_t, exception, "extendedMessageState") = 1;
-    return exception;
-}
-
 bool child_raise(Child *child, Exit why)
 {
     Buffer message = {0};
     const char *const class_name = fault_describe(child->frame, why, &message);
-    Object *const exception = construct(child, class_name, message.bytes);
+    Object *const exception = spmt_jvm_new_exception(child->shim, class_name, message.bytes);
     buffer_free(&message);
-    spmt_jvm_note_final_store(child->shim); /* In the message. */
-    return exception && child_throw(child, exception);
+    return exception && child_fill_in_stack_trace(child, exception) &&
+           child_throw(child, exception);
 }

@@ -1,14 +1,10 @@
-/* Describes frames by method and line, and addresses by field. Nothing here allocates or throws,
- * since a child's thread may be the one that asks. */
+/* Describes frames by method and line. Nothing here allocates or throws, since a child's thread may
+ * be the one that asks. */
 #include "speculation/names.h"
 
-#include <gc/gc.h>
-#include <spmt/jvm_types.h>
 #include <stdio.h>
-#include <string.h>
 
 #include "classes/loader.h"
-#include "classes/registry.h"
 #include "model/attributes.h"
 #include "model/bytecode.h"
 #include "model/class_file.h"
@@ -63,75 +59,11 @@ void describe_frame(const void *handle, spmt_jvm_frame_names *names)
         describe_instruction(frame, names);
 }
 
-static const Field *field_at(const Class *class, unsigned is_static, size_t offset)
-{
-    for (const Field *field = class->fields; field < class->fields + class->field_count; field++) {
-        if ((field->access & ACC_STATIC) == is_static &&
-            offset - field->offset < spmt_jvm_width(spmt_jvm_type_of(*field->descriptor)))
-            return field;
-    }
-    return NULL;
-}
-
-static const Field *find_static(const void *address)
-{
-    const Field *field = NULL;
-    for (const Class *class = loader_newest_class(); class && !field; class = class->next) {
-        const size_t offset = (uintptr_t)address - (uintptr_t) class->statics;
-        if (offset < class->field_count * sizeof(Slot))
-            field = field_at(class, ACC_STATIC, offset);
-    }
-    return field;
-}
-
-static const Field *find_field(const Object *object, const char *address)
-{
-    const Field *field = NULL;
-    for (const Class *class = object->class; class && !field; class = class->super)
-        field = field_at(class, 0, (size_t)(address - (const char *)object));
-    return field;
-}
-
-static bool is_hash_position(const void *address)
-{
-    const Thread *thread = threads_first();
-    while (thread && address != &thread->hash_position)
-        thread = thread->next;
-    return thread != NULL;
-}
-
-/* A hidden class's name ends in a dot and a number that differs from run to run. */
-static int stem_of(const Class *class)
-{
-    return (int)strcspn(class->name, ".");
-}
-
-static void name_element(const Class *class, char *name, size_t size)
-{
-    unsigned dimensions = 0;
-    for (; class->component; class = class->component)
-        dimensions++;
-    size_t length = (size_t)snprintf(name, size, "an element of %.*s", stem_of(class), class->name);
-    for (; dimensions && length < size; dimensions--)
-        length += (size_t)snprintf(name + length, size - length, "[]");
-}
-
-/* The object is alive: the child came to it from its parent's frames, or by a reference that its
- * buffer keeps. */
 void name_address(const void *address, char *name, size_t size, void *context)
 {
     (void)context;
-    const Object *const object = GC_base((void *)address);
-    const Field *field;
-    if (is_hash_position(address))
-        snprintf(name, size, "the next identity hash");
-    else if (object && address == &object->owner)
-        snprintf(name, size, "an object's identity hash");
-    else if (object && object->class->component)
-        name_element(object->class, name, size);
-    else if ((field = object ? find_field(object, address) : find_static(address)))
-        snprintf(name, size, "%s%.*s.%s", object ? "" : "static ", stem_of(field->class),
-                 field->class->name, field->name);
-    for (char *slash = name; (slash = strchr(slash, '/'));)
-        *slash = '.';
+    for (const Thread *thread = threads_first(); thread; thread = thread->next) {
+        if (address == &thread->hash_position)
+            snprintf(name, size, "the next identity hash");
+    }
 }

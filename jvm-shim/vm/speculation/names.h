@@ -12,7 +12,7 @@ bool method_is_the_programs(const Method *method);
 /* The model's. */
 void describe_frame(const void *handle, spmt_jvm_frame_names *names);
 
-/* The host's. As in "Account.total", "static Bank.count" or "an element of int[]". */
+/* The host's, for what is in no object or class. */
 void name_address(const void *address, char *name, size_t size, void *context);
 
 #endif

@@ -4,7 +4,6 @@
 
 #include "base/symbol.h"
 #include "classes/function.h"
-#include "classes/loader.h"
 #include "model/core.h"
 #include "model/member.h"
 #include "speculation/child.h"
@@ -27,40 +26,18 @@ static const void *select_method(const void *type, const void *method)
     return ((const Class *)type)->vtable[((const Method *)method)->table_index];
 }
 
-static bool visit_fields(const void *type, spmt_jvm_field_visitor *visitor, void *context)
+static void *allocate_for(spmt_jvm_child *shim, const void *type, int32_t length,
+                          const void *original)
 {
-    for (const Class *class = type; class; class = class->super) {
-        for (const Field *f = class->fields; f < class->fields + class->field_count; f++) {
-            if (!(f->access & ACC_STATIC) &&
-                !visitor(f->offset, spmt_jvm_type_of(*f->descriptor), context))
-                return false;
-        }
-    }
-    return true;
-}
-
-/* The shim allocates only in order to clone. */
-static void *allocate_copy(spmt_jvm_child *shim, const void *type, int32_t length,
-                           const void *original)
-{
-    Class *const class = ((const Object *)original)->class;
-    (void)type;
+    Class *const class = (Class *)(uintptr_t)type;
     if (class->component)
-        return child_allocate_array(child_of(shim), class, length, array_kind(original));
-    return class_is_cloneable(class) && !class->has_finalizer && !class->has_peer
+        return child_allocate_array(child_of(shim), class, length,
+                                    original ? array_kind(original) : 0);
+    const bool is_possible = original ? class_is_cloneable(class) && !class->has_finalizer
+                                      : !(class->access & (ACC_ABSTRACT | ACC_INTERFACE));
+    return is_possible && !class->has_peer
                ? child_allocate(child_of(shim), class, class->instance_size)
                : NULL;
-}
-
-static void *find_field(const void **base, int64_t offset, spmt_jvm_type type, const void *stored)
-{
-    const Field *const field = field_at_offset(base, offset, type);
-    if (field && stored) {
-        const Class *const class = loader_load_type(NULL, field->class->loader, field->descriptor);
-        if (!class || !class_is_subtype(((const Object *)stored)->class, class))
-            return NULL;
-    }
-    return field ? field_address(field, (Object *)(uintptr_t)*base) : NULL;
 }
 
 static uint32_t checksum(spmt_jvm_native rule, uint32_t sum, const void *bytes, size_t count)
@@ -95,9 +72,8 @@ const spmt_jvm_model object_model = {
     .is_subtype = is_subtype,
     .element_type = element_type,
     .select = select_method,
-    .visit_fields = visit_fields,
-    .allocate = allocate_copy,
-    .find_field = find_field,
+    .allocate = allocate_for,
+    .classes = &class_model,
     .checksum = checksum,
     .run_native = run_native,
     .call_jni = call_jni,

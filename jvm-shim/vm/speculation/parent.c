@@ -5,49 +5,30 @@
 
 #include "speculation/child.h"
 #include "speculation/loop_code.h"
-#include "speculation/options.h"
+#include "speculation/speculation.h"
 #include "threads/monitor.h"
 #include "threads/thread.h"
 
-/* Under --spmt=stress, polls come in bursts of the first length, and one in the second collects. */
-enum { POLLS_PER_BURST = 1 << 22, POLLS_PER_COLLECTION = 1 << 18 };
-
-static volatile AO_t has_threads; /* Of the program's own, besides main. */
-
-/* Each rest is longer than the last, so that a long program ends in reasonable time. */
-static bool stress_is_resting(uint64_t polls)
-{
-    static _Thread_local uint64_t bursts;
-    bursts += polls / POLLS_PER_BURST > bursts * bursts;
-    return polls / POLLS_PER_BURST < bursts * bursts;
-}
-
 void speculation_poll(Thread *thread, bool is_on_entry)
 {
-    static _Thread_local uint64_t polls;
     const Machine *const machine = &thread->machine;
-    const bool is_stress = speculation_options.runtime.policy == SPMT_STRESS;
-    if (is_stress && stress_is_resting(++polls))
+    const spmt_jvm_pace pace = spmt_jvm_pace_poll(&speculation_options);
+    if (pace == SPMT_JVM_SKIP_POLL)
         return;
     spmt_poll(machine->parent, machine->frame, is_on_entry);
     if (!speculation_options.has_no_loops)
         loops_offer(machine->parent, machine->frame, SPMT_LOOP_WHOLE);
     if (!speculation_options.has_no_chunks)
         loops_offer(machine->parent, machine->frame, SPMT_LOOP_IN_CHUNKS);
-    if (is_stress && (polls + speculation_options.runtime.seed * 7919) % POLLS_PER_COLLECTION == 0)
+    if (pace == SPMT_JVM_POLL_AND_COLLECT)
         GC_gcollect();
-}
-
-void speculation_note_second_thread(void)
-{
-    AO_store(&has_threads, true);
 }
 
 /* A child of the only thread reads volatile fields without eliding, yet a finalizer or a cleaner
  * may have written one. */
 void speculation_after_commit(Thread *thread)
 {
-    if (!AO_load(&has_threads))
+    if (speculation_is_sole_parent(thread))
         spmt_jvm_note_acquire(&running_threads, &thread->machine.context);
 }
 
@@ -79,10 +60,8 @@ void speculation_unwind(Thread *thread)
 
 bool speculation_note_native(Thread *thread)
 {
-    return note_writes_of_native(&thread->machine.context, thread->machine.frame);
-}
-
-bool speculation_is_sole_parent(const Thread *thread)
-{
-    return thread->speculates && !AO_load(&has_threads);
+    const Frame *const frame = thread->machine.frame;
+    const spmt_jvm_native_method native = native_of(frame);
+    return spmt_jvm_note_native(&object_model, &thread->machine.context, &native,
+                                &frame->slots->bits);
 }

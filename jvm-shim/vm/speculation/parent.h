@@ -15,9 +15,6 @@ void speculation_return(Thread *thread);
 /* Call once `thread` has committed a child. */
 void speculation_after_commit(Thread *thread);
 
-/* The program is about to start a thread. */
-void speculation_note_second_thread(void);
-
 /* The thread has thrown. Under --spmt=stress it may fork, so that children start after checks that
  * have failed. */
 void speculation_before_unwind(Thread *thread);
@@ -37,8 +34,5 @@ void speculation_abandon_loop(Thread *thread);
 /* The thread, which has children, is about to run a native method. Notes what that may write, and
  * says whether it may also acquire what another thread has written. */
 bool speculation_note_native(Thread *thread);
-
-/* Whether no other thread speculates, so that this one's pauses would help nobody. */
-bool speculation_is_sole_parent(const Thread *thread);
 
 #endif

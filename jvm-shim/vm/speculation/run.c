@@ -226,9 +226,7 @@ static spmt_stop take_slow_path(Child *child, Exit why)
     case EXIT_ENTER:
         return go_on_if(link_top_frame(child, why), SPMT_STOP_LINKAGE);
     case EXIT_NATIVE:
-        return child_call_native(child) ? SPMT_GO_ON
-               : child->lacks_value     ? SPMT_STOP_UNKNOWN_VALUE
-                                        : SPMT_STOP_UNSAFE;
+        return child_call_native(child);
     case EXIT_THROW:
         return go_on_if(child_throw(child, child->frame->slots[child->frame->pc->b].l),
                         SPMT_STOP_EXCEPTION);
@@ -301,7 +299,8 @@ static bool take_light_path(Child *child, Exit why)
     case EXIT_LINK:
         return pass_test_of_null(child);
     case EXIT_NATIVE:
-        return native_is_light(native_rule_of(child->frame)) && child_call_native(child);
+        return spmt_jvm_native_is_light(native_of(child->frame).rule) &&
+               child_call_native(child) == SPMT_GO_ON;
     default:
         return false;
     }
@@ -390,7 +389,7 @@ spmt_stop run_child(spmt_jvm_child *shim, void **frame, void *worker, void *cont
     own->allocator.is_awaited = true;
     spmt_note_write(child.context, VOLATILE_KIND); /* Other threads write it, so it is logged. */
     Call *const call = child.frame->pc->op == OP_NESTED_LOOP ? NULL : child.frame->pc->call;
-    if (!child_take_result(&child))
+    if (!track_result(&child))
         return SPMT_GO_ON;
 
     spmt_stop stop = SPMT_GO_ON;

@@ -12,8 +12,6 @@
 #include "simulation/simulation.h"
 #include "speculation/child.h"
 #include "speculation/names.h"
-#include "speculation/options.h"
-#include "speculation/parent.h"
 #include "speculation/roots.h"
 #include "threads/monitor.h"
 #include "threads/stack.h"
@@ -21,6 +19,8 @@
 
 /* By one child, with its garbage. What it holds has a far lower limit: see memory/growth.h. */
 enum { MOST_ALLOCATED = 1 << 30 };
+
+spmt_jvm_options speculation_options;
 
 static volatile AO_t shim; /* 0 while speculation is off. */
 
@@ -145,9 +145,17 @@ void speculation_before_thread_start(Thread *thread)
         spmt_set_note(speculation_runtime(),
                       "the program started threads, which ran in real time; "
                       "the figures are for its main thread, interpreted, less its waits");
-    if (current_shim())
-        spmt_jvm_before_thread_start(current_shim(), thread->machine.parent);
-    speculation_note_second_thread();
+    if (!current_shim() || spmt_jvm_has_threads(current_shim()))
+        return;
+    spmt_parent *const parent = thread ? thread->machine.parent : NULL;
+    spmt_runtime *const banned = parent ? NULL : speculation_ban_children();
+    spmt_jvm_before_thread_start(current_shim(), parent);
+    speculation_allow_children(banned);
+}
+
+bool speculation_is_sole_parent(const Thread *thread)
+{
+    return thread->speculates && !(current_shim() && spmt_jvm_has_threads(current_shim()));
 }
 
 /* Simulated workers stand still while the main thread waits, so no other may wait for them. */

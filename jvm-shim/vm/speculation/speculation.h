@@ -2,9 +2,12 @@
 #ifndef VM_SPECULATION_SPECULATION_H
 #define VM_SPECULATION_SPECULATION_H
 
-#include <spmt/spmt.h>
+#include <spmt/jvm_options.h>
 
 #include "base/value.h"
+
+/* Fixed once the command line is read. */
+extern spmt_jvm_options speculation_options;
 
 /* Call once the VM has booted, before the main class is initialised. NULL, or the cause. */
 const char *speculation_start(void);
@@ -20,8 +23,12 @@ const char *speculation_finish(void);
 void speculation_attach(Thread *thread);
 void speculation_detach(Thread *thread);
 
-/* Call before `thread` starts another of the program's threads. */
+/* Call before `thread` starts another of the program's threads, or with NULL before one attaches.
+ */
 void speculation_before_thread_start(Thread *thread);
+
+/* Whether no other thread speculates, so that this one's pauses would help nobody. */
+bool speculation_is_sole_parent(const Thread *thread);
 
 /* Bracket a collection that must free all that the program has dropped, from any thread but a
  * worker. Give the second what the first returned. */

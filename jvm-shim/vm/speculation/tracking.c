@@ -1,6 +1,38 @@
-/* Instructions in a frame that holds a deferred slot. The shim decides what becomes of them; this
- * file only says what each instruction's operands are. */
+/* Instructions in a frame that holds a deferred slot, and the call that first makes one. The shim
+ * decides what becomes of them; this file only says what each instruction's operands are. */
 #include "speculation/child.h"
+
+static bool take_result(Child *child, Slot *slots, const Call *call)
+{
+    const Method *const method = call->method;
+    const bool is_typed = !call->appendix && !method->forward; /* Not so a method handle's call. */
+    const bool is_reference =
+        !is_typed || type_is_reference(*descriptor_result(method->descriptor));
+    const bool guesses = is_typed && is_reference && AO_load(&call->has_been_missed);
+    const spmt_jvm_call described = {.result = &slots[child->frame->pc->a],
+                                     .may_be_reference = is_reference,
+                                     .holder = method->class,
+                                     .descriptor = guesses ? method->descriptor : NULL,
+                                     .is_static = method->access & ACC_STATIC,
+                                     .slots = &slots->bits,
+                                     .arguments = call->arguments,
+                                     .site = call};
+    return spmt_jvm_take_result(child->shim, &described);
+}
+
+bool track_result(Child *child)
+{
+    const Instruction *const pc = child->frame->pc;
+    spmt_defer_doubtful_slots(child->shim->task, child->frame->slots);
+    spmt_defer_totals(child->shim->task);
+    spmt_guess_scratch(child->shim->task);
+    if (pc->op == OP_NESTED_LOOP)
+        return child_take_loop_results(child);
+    if (pc->call->has_result && !take_result(child, child->frame->slots, pc->call))
+        return false;
+    child->frame->pc++;
+    return true;
+}
 
 static bool has_deferred(const Child *child, size_t first, size_t count)
 {

@@ -1,0 +1,20 @@
+/* The instance fields of OpenJDK 17 that the shim uses. */
+#ifndef JVM_SHIM_KNOWN_H
+#define JVM_SHIM_KNOWN_H
+
+typedef enum KnownField {
+    STRING_VALUE,
+    STRING_CODER,
+    THROWABLE_MESSAGE,
+    THROWABLE_CAUSE,
+    THROWABLE_TRACE,
+    THROWABLE_SUPPRESSED,
+    NULL_POINTER_STATE,
+    REFERENCE_REFERENT,
+    REFERENCE_QUEUE,
+    CLEANABLE_PREVIOUS,
+    CLEANABLE_LIST,
+    KNOWN_FIELDS,
+} KnownField;
+
+#endif
