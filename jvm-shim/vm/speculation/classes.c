@@ -1,6 +1,7 @@
 /* Describes the VM's classes to the shim. */
 #include <gc/gc.h>
 #include <spmt/jvm_classes.h>
+#include <stdio.h>
 
 #include "base/symbol.h"
 #include "classes/loader.h"
@@ -11,6 +12,8 @@
 #include "model/core.h"
 #include "model/member.h"
 #include "speculation/child.h"
+#include "speculation/names.h"
+#include "threads/thread.h"
 
 static spmt_jvm_class describe_class(const void *type)
 {
@@ -53,11 +56,26 @@ static bool find_referent(spmt_jvm_child *shim, void *reference, void ***place)
     return true;
 }
 
+static bool is_hash_position(const void *address)
+{
+    const Thread *thread = threads_first();
+    while (thread && address != &thread->hash_position)
+        thread = thread->next;
+    return thread != NULL;
+}
+
+void name_address(const void *address, char *name, size_t size, void *context)
+{
+    (void)context;
+    if (is_hash_position(address))
+        snprintf(name, size, "the next identity hash");
+}
+
 /* The object is alive: the child came to it from its parent's frames, or by a reference that its
  * buffer keeps. */
 static const void *find_holder(const void *address, const void **type)
 {
-    const void *const object = GC_base((void *)address);
+    const void *const object = is_hash_position(address) ? NULL : GC_base((void *)address);
     for (const Class *class = loader_newest_class(); class && !object; class = class->next) {
         for (size_t i = 0; i < class->field_count; i++) {
             const spmt_jvm_field field = describe_field(class, i);

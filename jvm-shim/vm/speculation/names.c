@@ -2,15 +2,12 @@
  * be the one that asks. */
 #include "speculation/names.h"
 
-#include <stdio.h>
-
 #include "classes/loader.h"
 #include "model/attributes.h"
 #include "model/bytecode.h"
 #include "model/class_file.h"
 #include "model/loop.h"
 #include "threads/stack.h"
-#include "threads/thread.h"
 
 static bool is_plumbing(const Method *method)
 {
@@ -57,13 +54,4 @@ void describe_frame(const void *handle, spmt_jvm_frame_names *names)
     names->is_chunk = names->is_loop && loop_is_chunked(frame_loop(frame));
     if (method->bytecode && frame->pc->op != OP_ENTER)
         describe_instruction(frame, names);
-}
-
-void name_address(const void *address, char *name, size_t size, void *context)
-{
-    (void)context;
-    for (const Thread *thread = threads_first(); thread; thread = thread->next) {
-        if (address == &thread->hash_position)
-            snprintf(name, size, "the next identity hash");
-    }
 }
