@@ -100,7 +100,9 @@ check "children foresee the size of a list of results, and so skip turns" \
 check "children find interned strings and loaded classes" \
     simulates '.stops_by_cause.unsafe < .commits / 3' -Xint Scratch names
 check "a thread that waits for input does not end elision" \
-    simulates '.stops_by_cause.synchronisation < 5 and .committed_ns > 0' -Xint Scratch reader
+    simulates '([.sites[].stops_at[] | select(.name | test("Vector")) | .count] | add) < 5 and
+        any(.sites[]; (.name | endswith("calls Scratch.count")) and .commits > 0)' \
+    -Xint --spmt=eager Scratch reader
 
 modes=stress
 for technique in deferral private-objects; do

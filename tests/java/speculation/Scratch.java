@@ -94,8 +94,11 @@ public class Scratch {
             }
         });
         reader.start();
-        while (!Arrays.toString(reader.getStackTrace()).contains(".read0("))
-            Thread.sleep(1);
+        // The first sight may be at the native method's entry, before the thread has begun to wait.
+        for (int sights = 0; sights < 2; Thread.sleep(1)) {
+            StackTraceElement[] frames = reader.getStackTrace();
+            sights = frames.length > 0 && frames[0].getMethodName().equals("read0") ? sights + 1 : 0;
+        }
         long sum = 0;
         for (int item = 0; item < 400; item++) {
             sum = sum * 31 + count(counts, item);
