@@ -218,10 +218,8 @@ static bool access_unsafely(spmt_jvm_child *child, spmt_jvm_native rule, spmt_jv
     if (!address)
         return false;
     const spmt_jvm_owner *const owner = object ? spmt_jvm_owner_of(child, object) : NULL;
-    if (((rule == SPMT_JVM_NATIVE_GET_VOLATILE && !spmt_jvm_may_read_volatile(child, owner)) ||
-         (rule > SPMT_JVM_NATIVE_GET_VOLATILE &&
-          !(spmt_jvm_may_synchronise(child, owner) && spmt_jvm_may_release(child)))) &&
-        !spmt_jvm_may_elide(child))
+    if (rule >= SPMT_JVM_NATIVE_GET_VOLATILE &&
+        !spmt_jvm_may_use_volatile(child, owner, rule != SPMT_JVM_NATIVE_GET_VOLATILE))
         return false;
     if (is_put)
         return spmt_jvm_store(child, owner, address, type, stored);

@@ -134,6 +134,31 @@ SPMT_JVM_INLINE bool spmt_jvm_store(spmt_jvm_child *child, const spmt_jvm_owner 
                              type == SPMT_JVM_REFERENCE, bits);
 }
 
+/* The same two for a VM that `reports_writes`, which keeps the child's context at hand. A load from
+ * the child's own object does not count as one of that kind, or it could lose a bet. */
+SPMT_JVM_INLINE bool spmt_jvm_load_of_kind(spmt_jvm_child *child, spmt_context *context,
+                                           const spmt_jvm_owner *owner, const void *address,
+                                           spmt_jvm_type type, unsigned kind, uint64_t *bits)
+{
+    if (AO_char_load(&context->kinds[kind]) == SPMT_KIND_QUIET_AND_READ ||
+        __builtin_expect(spmt_jvm_is_private(child, owner), 1) ||
+        spmt_may_read_directly(context, kind)) {
+        *bits = spmt_peek(address, spmt_jvm_width(type));
+        return true;
+    }
+    return spmt_jvm_load(child, NULL, address, type, bits);
+}
+
+SPMT_JVM_INLINE bool spmt_jvm_store_of_kind(spmt_jvm_child *child, spmt_context *context,
+                                            const spmt_jvm_owner *owner, void *address,
+                                            spmt_jvm_type type, unsigned kind, uint64_t bits)
+{
+    if (__builtin_expect(spmt_jvm_is_private(child, owner), 1))
+        return spmt_jvm_store(child, owner, address, type, bits);
+    spmt_note_write(context, kind);
+    return spmt_jvm_store(child, NULL, address, type, bits);
+}
+
 /* For arraycopy and clone, after their checks. The ranges may overlap. */
 SPMT_API bool spmt_jvm_copy(spmt_jvm_child *child, const spmt_jvm_owner *to_owner, void *to,
                             const spmt_jvm_owner *from_owner, const void *from, size_t count,
@@ -169,6 +194,15 @@ SPMT_JVM_INLINE bool spmt_jvm_may_read_volatile(const spmt_jvm_child *child,
                                                 const spmt_jvm_owner *owner)
 {
     return child->is_alone || spmt_jvm_is_private(child, owner);
+}
+
+/* All of those rules, and elision, for one volatile or atomic access through the barriers. */
+SPMT_JVM_INLINE bool spmt_jvm_may_use_volatile(spmt_jvm_child *child, const spmt_jvm_owner *owner,
+                                               bool is_store)
+{
+    return (is_store ? spmt_jvm_may_synchronise(child, owner) && spmt_jvm_may_release(child)
+                     : spmt_jvm_may_read_volatile(child, owner)) ||
+           spmt_jvm_may_elide(child);
 }
 
 /* The slow path of the next function. */

@@ -49,18 +49,11 @@ HOOK const char *return_mark(Child *runner)
     return runner->mark;
 }
 
-/* A load from its own object must not count as one of that kind, or it could lose a bet. */
 HOOK bool heap_load(Child *runner, const Object *object, const void *address, spmt_jvm_type type,
                     unsigned traits, uint64_t *bits)
 {
-    const unsigned kind = traits_kind(traits);
-    if (AO_char_load(&runner->context->kinds[kind]) == SPMT_KIND_QUIET_AND_READ ||
-        LIKELY(spmt_jvm_is_private(runner->shim, owner_of(object))) ||
-        spmt_may_read_directly(runner->context, kind)) {
-        *bits = spmt_peek(address, spmt_jvm_width(type));
-        return true;
-    }
-    return spmt_jvm_load(runner->shim, NULL, address, type, bits);
+    return spmt_jvm_load_of_kind(runner->shim, runner->context, owner_of(object), address, type,
+                                 traits_kind(traits), bits);
 }
 
 HOOK bool heap_store(Child *runner, const Object *object, void *address, spmt_jvm_type type,
@@ -68,10 +61,8 @@ HOOK bool heap_store(Child *runner, const Object *object, void *address, spmt_jv
 {
     if (UNLIKELY(traits & TRAIT_FINAL))
         spmt_jvm_note_final_store(runner->shim);
-    if (LIKELY(spmt_jvm_is_private(runner->shim, owner_of(object))))
-        return spmt_jvm_store(runner->shim, owner_of(object), address, type, bits);
-    spmt_note_write(runner->context, traits_kind(traits));
-    return spmt_jvm_store(runner->shim, NULL, address, type, bits);
+    return spmt_jvm_store_of_kind(runner->shim, runner->context, owner_of(object), address, type,
+                                  traits_kind(traits), bits);
 }
 
 HOOK bool may_pass_limit(Child *runner, const Frame *frame, const char *end)
@@ -92,10 +83,7 @@ HOOK void note_acquire(Child *runner)
 
 HOOK bool may_use_volatile(Child *runner, const Object *object, bool is_store)
 {
-    return (is_store ? spmt_jvm_may_synchronise(runner->shim, owner_of(object)) &&
-                           spmt_jvm_may_release(runner->shim)
-                     : spmt_jvm_may_read_volatile(runner->shim, owner_of(object))) ||
-           spmt_jvm_may_elide(runner->shim);
+    return spmt_jvm_may_use_volatile(runner->shim, owner_of(object), is_store);
 }
 
 HOOK bool enter_monitor(Child *runner, Object *object)
