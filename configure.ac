@@ -104,6 +104,19 @@ $CC -Werror $ALIGN_JUMPS_CFLAGS -fsyntax-only -x c /dev/null 2>&AS_MESSAGE_LOG_F
     ALIGN_JUMPS_CFLAGS=
 AC_SUBST([ALIGN_JUMPS_CFLAGS])
 
+# The shared LLVM, with all that it needs, takes several times as long to load as the parts that the
+# compiler uses. So those are linked into the module where they can be.
+AC_DEFUN([SPMT_CHOOSE_LLVM_LIBS],
+    [AC_MSG_CHECKING([how to link LLVM])
+     LLVM_LIBS="$("$LLVM_CONFIG" --link-static --ldflags --libs x86codegen x86asmparser passes \
+         2>/dev/null | tr '\n' ' ') -l:libstdc++.a -lz -ltinfo -lm"
+     LLVM_LIBS="-Wl,--gc-sections,--exclude-libs,ALL,-z,pack-relative-relocs $LLVM_LIBS"
+     spmt_libs=$LIBS LIBS="$LLVM_LIBS $LIBS"
+     AC_LINK_IFELSE([AC_LANG_CALL([], [LLVMContextCreate])], [AC_MSG_RESULT([statically])],
+        [AC_MSG_RESULT([as llvm-config says])
+         LLVM_LIBS="$("$LLVM_CONFIG" --ldflags --libs | tr '\n' ' ')"])
+     LIBS=$spmt_libs])
+
 AC_ARG_VAR([LLVM_CONFIG], [the llvm-config of LLVM 14, for spmt-java's compiler; "no" leaves that out])
 AC_PATH_PROGS([LLVM_CONFIG], [llvm-config-14 llvm-config])
 build_compiler=no
@@ -113,7 +126,7 @@ AS_IF([test "$build_vm" = yes],
         [AS_IF([test -f "$("$LLVM_CONFIG" --includedir)/llvm-c/Core.h"], [build_compiler=yes])])
      AS_IF([test "$build_compiler" = yes],
         [LLVM_CPPFLAGS="-isystem $("$LLVM_CONFIG" --includedir)"
-         LLVM_LIBS="$("$LLVM_CONFIG" --ldflags --libs | tr '\n' ' ')"],
+         SPMT_CHOOSE_LLVM_LIBS],
         [SPMT_LEAVE_OUT([spmt-java's compiler],
             [it needs x86-64, shared libraries and LLVM 14 (Debian: llvm-14-dev)])])])
 AS_IF([test "$build_compiler" = yes], [has_compiler=1], [has_compiler=0])
