@@ -33,6 +33,7 @@ typedef struct Virtual {
     unsigned count;
     const Field **fields;
     Value *values;
+    unsigned calls_before; /* As many as the unit had built when it was made. */
 } Virtual;
 
 typedef struct State {
@@ -101,7 +102,7 @@ typedef struct Builder {
     Unit *unit;
     const bool *is_output; /* For each slot of a loop's own frame. */
     List *doubts, *taken_in;
-    unsigned size, object_count;
+    unsigned size, object_count, call_count;
 
     Scope *scope;
     uint32_t number; /* Of the instruction. */
@@ -210,6 +211,8 @@ Ir class_of(Builder *b, Value *value);
 void learn_class(Builder *b, uint32_t slot, const Class *class);
 void build_new(Builder *b, const Instruction *pc);
 Value materialise(Builder *b, unsigned object);
+/* The unit will be built again, with an allocation where the program has it. */
+void make_real(Builder *b, const Virtual *virtual);
 /* The values of a virtual object's fields, to be changed. */
 Value *change_virtual(Builder *b, unsigned object);
 /* No store that comes later is made before one that came earlier. */

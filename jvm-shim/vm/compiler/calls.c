@@ -140,6 +140,7 @@ void build_call(Builder *b, const Instruction *pc, Method *method, Ir selected)
     Ir function = function_of(b, method, method ? ir_pointer(b, method) : selected, frame);
     Ir outcome = ir_call(b, function, b->pair, ANY_MEMORY, arguments, count);
     b->state.ticks = LLVMBuildExtractValue(b->llvm, outcome, 1, "");
+    b->call_count++;
     note_effect(b);
     forget_what_call_ends(b);
 

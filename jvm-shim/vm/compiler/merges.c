@@ -238,12 +238,6 @@ static bool is_phi_of(const Edge *head, const Value *value)
            LLVMGetInstructionParent(value->ir) == head->block;
 }
 
-static void make_real(Builder *b, const Virtual *virtual)
-{
-    list_add(b, &b->real_sites, virtual->site);
-    b->must_restart = true;
-}
-
 static void close_loop(Builder *b, const Edge *head)
 {
     FOR_EACH_CELL(cell, b, &head->state)

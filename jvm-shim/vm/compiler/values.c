@@ -130,11 +130,22 @@ static void replace_references(Builder *b, unsigned object, Value real)
     }
 }
 
+void make_real(Builder *b, const Virtual *virtual)
+{
+    list_add(b, &b->real_sites, virtual->site);
+    b->must_restart = true;
+}
+
 /* Nothing else can see it yet, so its stores need no barrier. Its own record stays until it has
- * been filled in, so that a ring of objects comes back to the real one. */
+ * been filled in, so that a ring of objects comes back to the real one.
+ *
+ * One that has outlived a call would lie after all that the call made. A tree that is laid out so
+ * is walked three times as slowly, so that object is not put off. */
 static Value allocate_and_fill(Builder *b, unsigned object)
 {
     Class *const class = b->state.objects[object]->class;
+    if (b->state.objects[object]->calls_before != b->call_count)
+        make_real(b, b->state.objects[object]);
     const Value real = {.ir = allocate_object(b, class),
                         .class = class,
                         .is_present = true,
@@ -190,7 +201,7 @@ static const Field **list_fields(Builder *b, const Class *class, unsigned *count
 
 void build_new(Builder *b, const Instruction *pc)
 {
-    Virtual virtual = {.class = pc->class, .site = &b->scope->flow->code->instructions[b->number]};
+    Virtual virtual = {.class = pc->class, .site = &b->scope->flow->code->instructions[b->number], .calls_before = b->call_count};
     Value value = {.class = pc->class, .is_present = true};
     if (may_be_virtual(b, virtual.site) &&
         (virtual.fields = list_fields(b, pc->class, &virtual.count))) {
