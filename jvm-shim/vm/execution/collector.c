@@ -34,17 +34,22 @@ static void push_roots(void)
     push_native_stacks();
 }
 
+static bool is_all_but_full(size_t uncounted)
+{
+    const size_t most = heap_max_bytes();
+    return GC_get_heap_size() - GC_get_free_bytes() > uncounted + most - most / CRUMBS;
+}
+
 /* A child's frames may hold what the program has dropped since the fork, such as the head of a lazy
  * list. That must neither double the heap, nor take most of the room that is left in it. And where
  * the program itself has all but filled the heap, collections could go on finding crumbs for long
  * before an allocation fails, so the next one is the last resort. */
 static void judge_fullness(void)
 {
-    const size_t size = GC_get_heap_size(), used = size - GC_get_free_bytes(),
-                 most = heap_max_bytes();
+    const size_t size = GC_get_heap_size(), used = size - GC_get_free_bytes();
     AO_store(&children_hoard, of_children.of_parents > size / 2 ||
-                                  (of_children.all && used + of_children.all > most));
-    if (used > of_children.all + most - most / CRUMBS)
+                                  (of_children.all && used + of_children.all > heap_max_bytes()));
+    if (is_all_but_full(of_children.all))
         references_clear_soft_next();
 }
 
@@ -72,7 +77,7 @@ static void follow_collection(GC_EventType event)
     } else if (event == GC_EVENT_POST_START_WORLD) {
         roots_unlock();
     } else if (event == GC_EVENT_END) {
-        heap_allow_for_survivors(of_children.all);
+        heap_allow_for_survivors(of_children.all, of_children.all - of_children.of_parents);
         judge_fullness();
     }
 }
@@ -93,8 +98,7 @@ void collector_end_hoarding(void)
 bool collector_finds_room(void)
 {
     collect_without_children();
-    const size_t most = heap_max_bytes();
-    return GC_get_heap_size() - GC_get_free_bytes() <= most - most / CRUMBS;
+    return !is_all_but_full(0);
 }
 
 static void *collect_and_obtain(Obtain *obtain, size_t bytes)

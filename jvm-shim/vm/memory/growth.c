@@ -20,14 +20,14 @@ static volatile AO_t shortfall; /* What that lacks of free memory. */
 
 /* Marking a small heap again and again as it grows costs more than the memory would. Beyond that,
  * the collector's own rule allows about twice what is alive. */
-void heap_allow_for_survivors(size_t held_by_children)
+void heap_allow_for_survivors(size_t held_by_children, size_t made_by_children)
 {
     const size_t used = GC_get_heap_size() - GC_get_free_bytes();
     const size_t survivors = used - MIN(used, held_by_children);
     AO_store(&last_survivors, survivors);
     if (held_by_children > heap_share_of_children())
         AO_fetch_and_add1(&crowdings);
-    const size_t wanted = SMALL_HEAP_GROWTH * survivors;
+    const size_t wanted = SMALL_HEAP_GROWTH * (survivors + made_by_children);
     const size_t most = MIN(max_heap_bytes / 4, SMALL_HEAP_BYTES);
     const size_t allowance = MAX(least_allowance, MIN(wanted, most));
     GC_set_min_bytes_allocd(allowance);

@@ -22,8 +22,9 @@ void heap_overdraw(bool is_allowed);
 /* Grows the heap to last until the next collection, if the last one found it short. */
 void heap_make_room(void);
 
-/* For the end of a collection. */
-void heap_allow_for_survivors(size_t held_by_children);
+/* For the end of a collection. Of the bytes that children alone hold, those that they have made
+ * will most likely be committed, whereas the rest are garbage. */
+void heap_allow_for_survivors(size_t held_by_children, size_t made_by_children);
 
 /* The bytes that speculative children may keep alive, and the collections that have found more. */
 size_t heap_share_of_children(void);
