@@ -201,7 +201,9 @@ static const Field **list_fields(Builder *b, const Class *class, unsigned *count
 
 void build_new(Builder *b, const Instruction *pc)
 {
-    Virtual virtual = {.class = pc->class, .site = &b->scope->flow->code->instructions[b->number], .calls_before = b->call_count};
+    Virtual virtual = {.class = pc->class,
+                       .site = &b->scope->flow->code->instructions[b->number],
+                       .calls_before = b->call_count};
     Value value = {.class = pc->class, .is_present = true};
     if (may_be_virtual(b, virtual.site) &&
         (virtual.fields = list_fields(b, pc->class, &virtual.count))) {
