@@ -84,7 +84,9 @@ bool spmt_os_commit(void *start, size_t bytes)
 
 void *spmt_os_remap(void *start, size_t bytes, size_t new_bytes)
 {
-    return address_or_null(KERNEL_CALL(mremap, (long)start, bytes, new_bytes, MREMAP_MAYMOVE));
+    /* Linux never moves a mapping that shrinks, but an emulator does if it may. */
+    const long flags = new_bytes > bytes ? MREMAP_MAYMOVE : 0;
+    return address_or_null(KERNEL_CALL(mremap, (long)start, bytes, new_bytes, flags));
 }
 
 static bool advise(void *start, size_t bytes, int advice)
