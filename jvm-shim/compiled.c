@@ -1,6 +1,7 @@
 /* When a child may run compiled code, and the barriers that such code calls. */
 #include <spmt/jvm_compiled.h>
 
+#include <assert.h>
 #include <spmt/deferred.h>
 
 /* A twin keeps no account of what it has published, so no other thread may be looking. */
@@ -36,6 +37,15 @@ bool spmt_jvm_claim_kinds(spmt_jvm_child *child, uint64_t kinds)
     while (kinds && spmt_may_read_directly(child->context, (unsigned)__builtin_ctzll(kinds)))
         kinds &= kinds - 1;
     return !kinds;
+}
+
+void spmt_jvm_open_range(spmt_jvm_child *child, bool is_store, unsigned number, const void *element,
+                         spmt_jvm_type type, int32_t ahead)
+{
+    assert(number < SPMT_RANGES && !spmt_jvm_is_reference(type));
+    const size_t width = spmt_jvm_width(type);
+    spmt_buffer_open_range(child->buffer, is_store, number, element, width,
+                           ahead * (ptrdiff_t)width);
 }
 
 SPMT_JVM_INLINE spmt_jvm_loaded load(spmt_jvm_child *child, const void *address, unsigned kind,

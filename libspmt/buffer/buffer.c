@@ -65,8 +65,16 @@ static void empty_index(Buffer *buffer, size_t slots)
     buffer->open.index_mask = slots - 1;
 }
 
+static void empty_ranges(Buffer *buffer)
+{
+    if (buffer->has_ranges)
+        memset(buffer->open.ranges, 0, sizeof buffer->open.ranges);
+    buffer->has_ranges = false;
+}
+
 void spmt_buffer_clear(spmt_buffer *buffer)
 {
+    empty_ranges(buffer_of(buffer));
     buffer_close(buffer_of(buffer));
     /* No program has business in our own memory, whereas p[-1] reaches even the last address. */
     buffer_line(buffer_of(buffer), 0)->address = (uintptr_t)buffer->lines;
@@ -191,6 +199,12 @@ static void mark_references(spmt_line *line, const void *address, size_t bytes)
 
 void copy_masked(void *to, const void *from, uint64_t mask)
 {
+    if (mask == UINT64_MAX) {
+#pragma GCC unroll 8
+        for (size_t offset = 0; offset < SPMT_LINE_BYTES; offset += 8)
+            spmt_poke((char *)to + offset, 8, spmt_peek((const char *)from + offset, 8));
+        return;
+    }
     while (mask) {
         const unsigned offset = (unsigned)__builtin_ctzll(mask);
         const uint64_t run = mask >> offset;
@@ -353,12 +367,92 @@ bool spmt_buffer_copy(spmt_buffer *open, void *to, const void *from, size_t byte
     return true;
 }
 
+/* The bytes of the line that lie from `low` up to `high`. */
+static uint64_t mask_between(uintptr_t line, uintptr_t low, uintptr_t high)
+{
+    low = low > line ? low : line;
+    high = high < line + SPMT_LINE_BYTES ? high : line + SPMT_LINE_BYTES;
+    return low < high ? mask_of((const void *)low, high - low) : 0;
+}
+
+/* Gives the bytes of the line that a range may cover. For stores, what has been read is saved now,
+ * and is then like an inherited byte that needs no log, so that a store finds nothing to save. */
+static uint64_t prepare_for_range(Buffer *buffer, spmt_line *line, bool is_store, uint64_t wanted)
+{
+    if (is_store) {
+        save_reads(buffer, line, UINT64_MAX);
+        line->promised |= line->known & ~line->written;
+        AO_compiler_barrier();
+        line->known = line->written;
+        return UINT64_MAX;
+    }
+    const uint64_t deferred = line_deferred(buffer, line);
+    const uint64_t held = (line->known | line_read(buffer, line)) & ~deferred;
+    if (wanted & ~held & ~deferred)
+        read_bytes(buffer, line, wanted & ~held & ~deferred);
+    return held | (wanted & ~deferred);
+}
+
+/* How many bits in a row are set, from the lowest or the highest. */
+static unsigned run_of(uint64_t mask, bool is_from_top)
+{
+    return !~mask ? 64 : (unsigned)(is_from_top ? __builtin_clzll(~mask) : __builtin_ctzll(~mask));
+}
+
+/* A loop that has run off the end of its range gets one twice as long, of what the buffer has. */
+void spmt_buffer_open_range(spmt_buffer *open, bool is_store, unsigned number, const void *address,
+                            size_t width, ptrdiff_t ahead)
+{
+    Buffer *const buffer = buffer_of(open);
+    spmt_range *const range = &open->ranges[is_store][number];
+    spmt_line *const first = spmt_buffer_line(open, address);
+    /* A loop of unknown length gets none for bytes that it is the first to read. */
+    if (!first || (!ahead && (spmt_range_line(range, address) ||
+                              (!is_store && !(first->known >> offset_of(address) >> width)))))
+        return;
+    const uintptr_t at = (uintptr_t)address, offset = offset_of(address);
+    const bool is_down = ahead < 0;
+    size_t sure = is_down ? -(size_t)ahead : (size_t)ahead;
+    sure = sure < SPMT_RANGE_BYTES ? sure : SPMT_RANGE_BYTES;
+    const uintptr_t low = is_down ? at - sure : at, high = at + width + (is_down ? 0 : sure);
+    const size_t hoped = !ahead && at == range->start + range->bytes ? 2 * range->bytes : 0;
+
+    uint64_t held =
+        prepare_for_range(buffer, first, is_store, mask_between(at - offset, low, high));
+    uintptr_t start = at + 1 - run_of(held << (63 - offset), true);
+    uintptr_t end = at + run_of(held >> offset, false);
+    const intptr_t step = is_down ? -SPMT_LINE_BYTES : SPMT_LINE_BYTES;
+    intptr_t stride = 0;
+    for (spmt_line *line = first, *next;
+         is_down ? start == line->address : end == line->address + SPMT_LINE_BYTES; line = next) {
+        const char *const beyond = (const char *)line->address + step;
+        const uint64_t wanted = mask_between((uintptr_t)beyond, low, high);
+        next = wanted                                            ? line_at(buffer, beyond)
+               : end - at < hoped && end - at < SPMT_RANGE_BYTES ? find_line(buffer, beyond)
+                                                                 : NULL;
+        if (!next || (stride && (char *)next - (char *)line != stride))
+            break;
+        stride = (char *)next - (char *)line;
+        held = prepare_for_range(buffer, next, is_store, wanted);
+        start -= is_down ? run_of(held, true) : 0;
+        end += is_down ? 0 : run_of(held, false);
+    }
+    /* With whole words, an access of any width that starts in the range ends in it. */
+    start = (start + 7) / 8 * 8;
+    end = end / 8 * 8;
+    const uintptr_t upward = (uintptr_t)(is_down ? -stride : stride);
+    *range = (spmt_range){start, start < end ? end - start : 0,
+                          (uintptr_t)first - at / SPMT_LINE_BYTES * upward, upward};
+    buffer->has_ranges = true;
+}
+
 bool buffer_defer(Buffer *buffer, const void *address, size_t width)
 {
     spmt_line *const line = line_at(buffer, address);
     if (!line)
         return false;
     const uint64_t mask = mask_of(address, width);
+    empty_ranges(buffer);
     save_reads(buffer, line, mask);
     annex_for(buffer, line)->deferred |= mask;
     line->promised |= mask;
@@ -429,6 +523,7 @@ void buffer_inherit(Buffer *heir, const Buffer *buffer, bool also_promised)
 
 void buffer_disown(Buffer *buffer)
 {
+    empty_ranges(buffer);
     for (size_t number = 1; number < buffer_count(buffer); number++) {
         spmt_line *const line = buffer_line(buffer, number);
         if (line->has_annex) {

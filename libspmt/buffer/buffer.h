@@ -23,6 +23,7 @@ typedef struct Buffer {
     Annex *annexes;
     size_t capacity;
     size_t most_used;
+    bool has_ranges;
     const spmt_host *host; /* If its addresses may fault, the host that guards them. */
 } Buffer;
 

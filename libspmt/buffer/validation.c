@@ -136,20 +136,11 @@ bool buffer_is_valid(const Buffer *buffer)
     return lines_match(buffer, 0, SIZE_MAX, false);
 }
 
-static void copy_whole(const spmt_line *line)
-{
-#pragma GCC unroll 8
-    for (size_t word = 0; word < SPMT_LINE_BYTES / sizeof *line->data; word++)
-        spmt_poke((uint64_t *)line->address + word, sizeof *line->data, line->data[word]);
-}
-
 void buffer_commit(const Buffer *buffer)
 {
     for (size_t number = 1; number < buffer_count(buffer); number++) {
         const spmt_line *const line = buffer_line(buffer, number);
-        if (line->written == UINT64_MAX)
-            copy_whole(line);
-        else if (line->written)
+        if (line->written)
             copy_masked((void *)line->address, line->data, line->written);
     }
 }

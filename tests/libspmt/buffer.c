@@ -128,6 +128,41 @@ static const char *try_copy(void)
     return NULL;
 }
 
+/* As a twin's loop: it tries a range first, and opens one where that fails. */
+static const char *try_loop(void)
+{
+    const size_t width = (size_t)1 << choose(4), turns = 1 + choose(40);
+    const bool is_store = choose(2), is_down = choose(2), is_counted = !may_refuse && choose(2);
+    const unsigned number = choose(2);
+    size_t index = choose_place(width);
+    narrate("%s loop of %zu, width %zu, from %zu, down %d, counted %d", is_store ? "store" : "load",
+            turns, width, index, is_down, is_counted);
+    const size_t room = (is_down ? index % REGION : REGION - width - index % REGION) / width;
+    for (size_t left = turns < room ? turns : room;; left--, index += is_down ? -width : width) {
+        uint8_t *const address = address_of(index);
+        uint64_t bits = UINT64_C(0x0123456789abcdef) * (index + turns), expected = bits;
+        if (!(is_store ? spmt_range_store(buffer, number, address, width, bits)
+                       : spmt_range_load(buffer, number, address, width, &bits))) {
+            if (!(is_store ? spmt_buffer_store(buffer, address, width, false, bits)
+                           : spmt_buffer_load(buffer, address, width, false, &bits)))
+                return refused();
+            const ptrdiff_t ahead = is_counted ? (ptrdiff_t)(left * width) : 0;
+            spmt_buffer_open_range(buffer, is_store, number, address, width,
+                                   is_down ? -ahead : ahead);
+        }
+        if (is_store) {
+            spmt_poke(&expected, width, bits);
+            model_write(index, width, (uint8_t *)&expected);
+        } else {
+            model_read(index, width, (uint8_t *)&expected);
+            if (bits != spmt_peek(&expected, width))
+                return "a load from a range gives the child's view";
+        }
+        if (!left)
+            return NULL;
+    }
+}
+
 static const char *change_memory(void)
 {
     const size_t index = choose_place(1);
@@ -175,13 +210,13 @@ static const char *check_commit(void)
 
 static const char *run_one_child(void)
 {
-    static Property *const actions[] = {try_load,  try_store,     try_load,
-                                        try_store, change_memory, try_copy};
+    static Property *const actions[] = {try_load, try_store, try_load,      try_store,
+                                        try_loop, try_loop,  change_memory, try_copy};
     memset(&model, 0, sizeof model);
     for (size_t i = 0; i < BYTES; i++)
         set_memory(i, (uint8_t)(7 * i));
     while (choose_more(30)) {
-        const char *const broken = actions[choose(may_refuse ? 5 : 6)]();
+        const char *const broken = actions[choose(may_refuse ? 7 : 8)]();
         if (broken)
             return broken;
         if (!memory_matches())
@@ -234,9 +269,40 @@ START_TEST(buffer_holds_just_its_lines_as_its_index_grows)
 }
 END_TEST
 
+START_TEST(one_range_covers_a_loop_until_a_value_in_it_is_deferred)
+{
+    enum { COUNT = SPMT_RANGE_BYTES / 8, DEFERRED = 100 };
+    static _Alignas(SPMT_LINE_BYTES) uint64_t array[COUNT + 1];
+    buffer = (spmt_buffer *)buffer_create(COUNT);
+    uint64_t bits;
+    for (int is_down = 0; is_down < 2; is_down++) {
+        spmt_buffer_clear(buffer);
+        ck_assert(!spmt_range_load(buffer, 0, &array[1], 8, &bits));
+        const ptrdiff_t ahead = (is_down ? -8 : 8) * (ptrdiff_t)(COUNT - 1);
+        spmt_buffer_open_range(buffer, false, 0, &array[is_down ? COUNT - 1 : 0], 8, ahead);
+        for (size_t i = 0; i <= COUNT; i++)
+            ck_assert(spmt_range_load(buffer, 0, &array[i], 8, &bits) == (i < COUNT));
+    }
+    ck_assert(buffer_defer(buffer_of(buffer), &array[DEFERRED], 8));
+    ck_assert(!spmt_range_load(buffer, 0, &array[DEFERRED], 8, &bits));
+    spmt_buffer_open_range(buffer, false, 0, array, 8, (ptrdiff_t)8 * (COUNT - 1));
+    for (size_t i = 0; i < COUNT; i++)
+        ck_assert(spmt_range_load(buffer, 0, &array[i], 8, &bits) == (i < DEFERRED));
+
+    spmt_buffer_open_range(buffer, true, 0, array, 8, (ptrdiff_t)8 * (COUNT - 1));
+    ck_assert(spmt_range_store(buffer, 0, &array[1], 8, 5));
+    array[1] = 6;
+    ck_assert(!buffer_is_valid(buffer_of(buffer)));
+    buffer_disown(buffer_of(buffer));
+    ck_assert(!spmt_range_load(buffer, 0, array, 8, &bits));
+    buffer_destroy(buffer_of(buffer));
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     return suite_of("buffer", NULL, NULL,
                     TESTS(mixed_widths_overlaps_and_ranges_match_a_byte_array,
+                          one_range_covers_a_loop_until_a_value_in_it_is_deferred,
                           buffer_holds_just_its_lines_as_its_index_grows));
 }

@@ -59,6 +59,17 @@ typedef bool spmt_jvm_store_barrier(spmt_jvm_child *child, void *address, unsign
 SPMT_API spmt_jvm_load_barrier *spmt_jvm_load_barrier_for(spmt_jvm_type type);
 SPMT_API spmt_jvm_store_barrier *spmt_jvm_store_barrier_for(spmt_jvm_type type);
 
+/* One barrier for a whole range, in a loop over an array of any primitive type. Give each access of
+ * the loop a number below SPMT_RANGES; accesses may share one, but then push each other out. Where
+ * the access would call its barrier, it first does what spmt_range_load() or spmt_range_store()
+ * does with the child's `buffer`, and for a store, what spmt_note_write() does. If that fails, it
+ * calls its barrier, and then this. `ahead` is how many more elements the loop is sure to come to,
+ * all within the array, or 0. It is negative in a loop that goes down.
+ *
+ * A range needs no closing, so the twin may leave or call at any point. */
+SPMT_API void spmt_jvm_open_range(spmt_jvm_child *child, bool is_store, unsigned number,
+                                  const void *element, spmt_jvm_type type, int32_t ahead);
+
 /* A twin is much shorter if it leaves where it would need a barrier, and so is made for the kinds
  * that its children read with no log. A set has a bit for each kind.
  *

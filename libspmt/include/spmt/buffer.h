@@ -10,6 +10,7 @@
 #define SPMT_BUFFER_H
 
 #include <stdbool.h>
+#include <stddef.h>
 
 #include <spmt/api.h>
 #include <spmt/memory.h>
@@ -30,10 +31,20 @@ typedef struct spmt_line {
     uint64_t data[SPMT_LINE_BYTES / sizeof(uint64_t)];
 } spmt_line;
 
+/* A range stands for one barrier over many elements of an array: see spmt_buffer_open_range(). It
+ * is laid open so that a compiler can do what spmt_range_load() and spmt_range_store() do. */
+typedef struct spmt_range {
+    uintptr_t start, bytes;
+    uintptr_t base, stride; /* An address's line is at base + address / SPMT_LINE_BYTES * stride. */
+} spmt_range;
+
+enum { SPMT_RANGES = 32, SPMT_RANGE_BYTES = 4096 };
+
 typedef struct spmt_buffer {
     char *lines;
     uint32_t *index; /* Distances from `lines`. The line at 0 matches no address. */
     size_t index_mask;
+    spmt_range ranges[2][SPMT_RANGES]; /* For loads, and for stores. */
 } spmt_buffer;
 
 /* Forgets every read and every write. */
@@ -49,6 +60,17 @@ enum {
  * a byte of the source is deferred. */
 SPMT_API bool spmt_buffer_copy(spmt_buffer *buffer, void *to, const void *from, size_t bytes,
                                unsigned flags);
+
+/* Call this after a load, or a store, that the range of that number did not cover. It replaces that
+ * range with one around the address. `ahead` is how many bytes more a loop is sure to use, below
+ * the address if it is negative, or 0 if that is not known. They must be mapped.
+ *
+ * A range for loads logs what lies ahead as read, up to about SPMT_RANGE_BYTES, and beyond that
+ * covers only what the buffer has already. A range for stores adds no read and no write. A range
+ * may come out short or empty, and any call of the runtime may empty it. Ranges may overlap, and
+ * other accesses may come between theirs. They are not for references. */
+SPMT_API void spmt_buffer_open_range(spmt_buffer *buffer, bool is_store, unsigned number,
+                                     const void *address, size_t width, ptrdiff_t ahead);
 
 /* The slow paths of the inline functions. */
 SPMT_API spmt_line *spmt_buffer_find_line(spmt_buffer *buffer, const void *address);
@@ -113,6 +135,38 @@ SPMT_BUFFER_INLINE bool spmt_buffer_store(spmt_buffer *buffer, void *address, si
     }
     if (is_reference)
         line->references |= (uint8_t)(1U << offset / sizeof(void *));
+    spmt_poke((char *)line->data + offset, width, bits);
+    return true;
+}
+
+/* NULL unless the range covers the address. */
+SPMT_BUFFER_INLINE spmt_line *spmt_range_line(const spmt_range *range, const void *address)
+{
+    if ((uintptr_t)address - range->start >= range->bytes)
+        return NULL;
+    return (spmt_line *)(range->base + (uintptr_t)address / SPMT_LINE_BYTES * range->stride);
+}
+
+/* If one of these two is false, it has had no effect: make the access in the usual way. */
+SPMT_BUFFER_INLINE bool spmt_range_load(const spmt_buffer *buffer, unsigned number,
+                                        const void *address, size_t width, uint64_t *bits)
+{
+    const spmt_line *const line = spmt_range_line(&buffer->ranges[false][number], address);
+    if (line)
+        *bits = spmt_peek((const char *)line->data + (uintptr_t)address % SPMT_LINE_BYTES, width);
+    return line != NULL;
+}
+
+SPMT_BUFFER_INLINE bool spmt_range_store(spmt_buffer *buffer, unsigned number, void *address,
+                                         size_t width, uint64_t bits)
+{
+    spmt_line *const line = spmt_range_line(&buffer->ranges[true][number], address);
+    const size_t offset = (uintptr_t)address % SPMT_LINE_BYTES;
+    const uint64_t mask = ((UINT64_C(1) << width) - 1) << offset;
+    if (!line || line->known & ~line->written & mask)
+        return false;
+    line->known |= mask;
+    line->written |= mask;
     spmt_poke((char *)line->data + offset, width, bits);
     return true;
 }
