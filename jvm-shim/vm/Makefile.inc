@@ -56,6 +56,8 @@ vm_sources = \
     jvm-shim/vm/classes/throwable.h \
     jvm-shim/vm/compiled/bridge.c \
     jvm-shim/vm/compiled/bridge.h \
+    jvm-shim/vm/compiled/bulk.c \
+    jvm-shim/vm/compiled/bulk.h \
     jvm-shim/vm/compiled/choice.c \
     jvm-shim/vm/compiled/choice.h \
     jvm-shim/vm/compiled/heat.c \
@@ -287,6 +289,7 @@ spmt_java_compiler_la_SOURCES = \
     jvm-shim/vm/compiler/heap.c \
     jvm-shim/vm/compiler/intrinsics.c \
     jvm-shim/vm/compiler/ir.c \
+    jvm-shim/vm/compiler/loops.c \
     jvm-shim/vm/compiler/merges.c \
     jvm-shim/vm/compiler/object.c \
     jvm-shim/vm/compiler/object.h \

@@ -73,8 +73,20 @@ modes=off spmt_options=$careful
 same_as_java "Exact, compiled with care" -cp "$classes" Exact
 same_as_java Corners -cp "$classes" Corners
 same_as_java "a weak reference and a full heap" -Xmx32m -cp "$classes" Exact memory
-modes="off stress" spmt_options=$at_random
+modes="off stress"
+same_as_java "the intrinsics of strings and arrays" -cp "$classes" Bulk
+spmt_options="-Xbatch -XX:CompileThreshold=1000"
+same_as_java "loops that lose their range checks" -cp "$classes" Ranges 3000
+spmt_options=$at_random
+same_as_java "those loops, falling back at random" -cp "$classes" Ranges 30
 same_as_java "Exact, falling back at random" -cp "$classes" Exact
+
+# Nothing else could make that code outdated.
+gets_checks_back() {
+    "$spmt_java" --spmt=off -Xbatch -XX:CompileThreshold=1000 -XX:+PrintCompilation -cp "$classes" Ranges 3000 \
+        2>&1 >/dev/null | grep -c "method Ranges.stopsShort " | grep -x 2
+}
+check "a loop that fails the test before it is compiled again" gets_checks_back
 
 overflows_as_deep() {
     # shellcheck disable=SC2086 # The options are several words.

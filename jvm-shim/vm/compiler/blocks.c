@@ -61,23 +61,6 @@ static void call_known(Builder *b, const Instruction *pc, Method *method)
         jump_to(b, b->scope, b->number + 1);
 }
 
-/* Goes on where the condition holds, and gives the other way. */
-static Edge fork_on(Builder *b, Ir condition)
-{
-    const Edge other = {state_copy(b, &b->state), ir_block(b), NULL};
-    Block then = ir_block(b);
-    ir_branch(b, condition, then, other.block, false);
-    ir_go_to(b, then);
-    return other;
-}
-
-static void take_up(Builder *b, const Edge *edge)
-{
-    b->state = edge->state;
-    ir_go_to(b, edge->block);
-    b->is_reached = true;
-}
-
 static void call_on_class(Builder *b, const Instruction *pc, const Class *class)
 {
     Method *const method = b->host->select(class, pc->call);
@@ -167,6 +150,7 @@ static void build_branch(Builder *b, const Instruction *pc)
 {
     const uint32_t target = jump_number(b->number, pc->jump);
     Ir condition = build_condition(b, pc);
+    find_counter(b, pc);
     uint64_t holds;
     if (ir_is_constant(condition, &holds)) {
         jump_to(b, b->scope, holds ? target : b->number + 1);
@@ -345,9 +329,8 @@ static Ir address_of_slot(const Builder *b, uint32_t slot)
 static void take_slots(Builder *b, const Flow *flow)
 {
     Unit *const unit = b->unit;
-    bool *const is_read = TAKE(&b->scratch, bool, flow->slot_count);
-    bool *const is_written = TAKE(&b->scratch, bool, flow->slot_count);
-    flow_find_slots(&b->scratch, flow, b->entry->start, is_written, is_read);
+    const Course course = flow_follow_loop(&b->scratch, flow, b->entry->start, true);
+    const bool *const is_read = course.is_read, *const is_written = course.is_written;
     for (uint32_t slot = 0; slot < flow->slot_count; slot++) {
         const Use use = flow_use(flow, b->entry->start, slot);
         if (use && (is_read[slot] || is_written[slot])) {
@@ -419,4 +402,5 @@ void build_function(Builder *b)
     list_add(b, &b->taken_in, flow);
     (entry->is_loop ? take_slots : take_arguments)(b, flow);
     build_scope(b);
+    close_loops(b);
 }

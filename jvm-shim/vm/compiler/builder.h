@@ -46,6 +46,7 @@ typedef struct State {
     /* An earlier state since which nothing has happened that the interpreter may not do again. All
      * checks until the next effect leave by that one way. NULL just after an effect. */
     struct Checkpoint *checkpoint;
+    struct OpenLoop *loop; /* The innermost that it is in. */
 } State;
 
 /* A block that is to go on somewhere else, with its state. */
@@ -80,6 +81,26 @@ typedef struct List {
     struct List *next;
 } List;
 
+/* A loop that is being built. Tests may still be added before it. */
+typedef struct OpenLoop {
+    struct OpenLoop *outer;
+    const Scope *scope;
+    uint32_t start;
+    Course course;
+    Entry *entry;          /* NULL if nothing is to be tested before it. */
+    Block before, landing; /* The first is still open. It will lead to the second, and that */
+    Block head;            /* leads here. */
+    Checkpoint *checkpoint;
+    List *fields; /* The loads in it that can be made before it too. */
+    List *casts;  /* The values that it casts. */
+
+    /* Once its test has been built, if it is counted. */
+    Ir counter, first, limit;
+    int32_t step;
+    bool is_strict;    /* The counter stops short of the limit. */
+    Ir last, is_empty; /* Once they are needed. */
+} OpenLoop;
+
 typedef struct Builder {
     const Host *host;
     const Services *services;
@@ -101,7 +122,7 @@ typedef struct Builder {
 
     Unit *unit;
     const bool *is_output; /* For each slot of a loop's own frame. */
-    List *doubts, *taken_in;
+    List *doubts, *taken_in, *loops;
     unsigned size, object_count, call_count;
 
     Scope *scope;
@@ -210,6 +231,8 @@ Ir class_of(Builder *b, Value *value);
 /* It is not null, and has this class unless that is NULL. */
 void learn_class(Builder *b, uint32_t slot, const Class *class);
 void build_new(Builder *b, const Instruction *pc);
+/* For an array that is not null. */
+Ir length_of_array(Builder *b, Ir array);
 Value materialise(Builder *b, unsigned object);
 /* The unit will be built again, with an allocation where the program has it. */
 void make_real(Builder *b, const Virtual *virtual);
@@ -218,8 +241,29 @@ Value *change_virtual(Builder *b, unsigned object);
 /* No store that comes later is made before one that came earlier. */
 void order_stores(const Builder *b);
 
+/* loops.c: the tests before a loop that take the place of range checks in it. */
+
+/* For the present instruction, which is a head. The loop's phis are to come from its `landing`. */
+OpenLoop *open_loop(Builder *b, const Course *course);
+/* For a state that is going to that instruction. */
+void leave_loops(Builder *b, const Scope *scope, uint32_t number);
+/* For a conditional jump, before it is taken. */
+void find_counter(Builder *b, const Instruction *pc);
+/* For a load of a field or a length. `object` is NULL for a static field. */
+void note_field(Builder *b, const Instruction *pc, Ir value, Ir object, Alias alias);
+void note_cast(Builder *b, Ir object);
+/* Whether the index will be within the array in every turn. If so, `ahead` may be set as for
+ * spmt_jvm_open_range(). */
+bool prove_in_range(Builder *b, Ir array, Ir index, Ir *ahead);
+/* Whether the index follows a variable of the loop. */
+bool moves_with_loop(const Builder *b, Ir index);
+void close_loops(Builder *b);
+
 /* merges.c: where paths meet. */
 
+/* Goes on where the condition holds, and gives the other way. */
+Edge fork_on(Builder *b, Ir condition);
+void take_up(Builder *b, const Edge *edge);
 /* Ends the block with a jump to an instruction of the scope. */
 void jump_to(Builder *b, Scope *scope, uint32_t number);
 /* Takes in whatever has jumped to the present instruction, and starts a loop there if it is one. */

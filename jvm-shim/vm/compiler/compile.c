@@ -95,7 +95,7 @@ static void build(Builder *b)
         arena_free(&b->lasting);
         b->unit = arena_copy(&b->lasting, &(Unit){.entry = b->entry, .is_quick = b->is_quick},
                              sizeof(Unit));
-        b->doubts = b->taken_in = NULL;
+        b->doubts = b->taken_in = b->loops = NULL;
         b->size = b->object_count = b->call_count = 0;
         b->quiet_kinds = b->is_general ? 0 : AO_load(&b->entry->quiet_kinds);
         b->must_restart = false;

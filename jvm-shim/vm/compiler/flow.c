@@ -283,21 +283,49 @@ static bool *find_loop(Arena *arena, const Flow *flow, uint32_t head)
     return rank && is_in_loop[flow->order[0]] ? NULL : is_in_loop;
 }
 
-void flow_find_slots(Arena *arena, const Flow *flow, uint32_t head, bool *written, bool *read)
+/* The first branch from this instruction on, or else the first head after it. */
+static uint32_t run_on(const Flow *flow, uint32_t number)
 {
-    const bool *const is_in_loop =
-        head == flow->order[0] && read ? flow->is_inside : find_loop(arena, flow, head);
-    for (uint32_t number = 0; number < flow->code->length; number++) {
-        if (!is_in_loop[number])
-            continue;
-        if (written_slot(flow, number) >= 0)
-            written[written_slot(flow, number)] = true;
-        uint8_t uses[flow->slot_count];
-        memset(uses, DEAD, sizeof uses);
-        add_reads(flow, number, uses, ANY);
-        for (uint32_t slot = 0; read && slot < flow->slot_count; slot++)
-            read[slot] |= uses[slot] != DEAD;
+    while (successor_count(&flow->instructions[number]) == 1 && flow->is_inside[number]) {
+        number = successor(flow, number, 0);
+        if (flow->is_head[number])
+            break;
     }
+    return number;
+}
+
+static int32_t step_at(const Flow *flow, uint32_t number, uint32_t head)
+{
+    const Instruction *const pc = &flow->instructions[number];
+    const int32_t step = pc->op == OP_COUNTED_LOOP               ? pc->small
+                         : pc->op == OP_IADD_K && pc->a == pc->b ? (int32_t)pc->constant
+                                                                 : 0;
+    return step && run_on(flow, number) == head ? step : 0;
+}
+
+Course flow_follow_loop(Arena *arena, const Flow *flow, uint32_t head, bool is_whole)
+{
+    Course course = {.is_in_loop = is_whole ? flow->is_inside : find_loop(arena, flow, head),
+                     .is_read = TAKE(arena, bool, flow->slot_count),
+                     .is_written = TAKE(arena, bool, flow->slot_count),
+                     .steps = TAKE(arena, int32_t, flow->slot_count),
+                     .test = run_on(flow, head)};
+    uint8_t *const uses = TAKE(arena, uint8_t, flow->slot_count);
+    for (uint32_t number = 0; number < flow->code->length; number++) {
+        if (!course.is_in_loop[number])
+            continue;
+        const int32_t slot = written_slot(flow, number);
+        if (slot >= 0) {
+            course.steps[slot] = course.is_written[slot] ? 0 : step_at(flow, number, head);
+            course.is_written[slot] = true;
+        }
+        add_reads(flow, number, uses, ANY);
+        FOR_EACH_SUCCESSOR(next, flow, number)
+        course.exits += !course.is_in_loop[next] && !flow->throws[next];
+    }
+    for (uint32_t slot = 0; slot < flow->slot_count; slot++)
+        course.is_read[slot] = uses[slot] != DEAD;
+    return course;
 }
 
 void flow_find_reached(const Flow *flow, bool *is_reached)

@@ -39,9 +39,17 @@ bool flow_has_calls(const Flow *flow);
 /* Whether the slot is needed once the call at `number` has returned or thrown. */
 bool flow_outlives_call(const Flow *flow, uint32_t number, uint32_t slot);
 
-/* These mark the slots that the loop with that head writes, and that it reads. `read` may be NULL.
- */
-void flow_find_slots(Arena *arena, const Flow *flow, uint32_t head, bool *written, bool *read);
+/* What the instructions of one loop do. */
+typedef struct Course {
+    const bool *is_in_loop;     /* For each instruction. */
+    bool *is_read, *is_written; /* For each slot. */
+    int32_t *steps; /* For a slot that changes only by one constant at the end of a turn. Else 0. */
+    uint32_t test;  /* The instruction that each turn comes to before any other branch. */
+    unsigned exits; /* The jumps out of it, apart from those to a throw. */
+} Course;
+
+/* With `is_whole`, the loop is all that is compiled. */
+Course flow_follow_loop(Arena *arena, const Flow *flow, uint32_t head, bool is_whole);
 
 Use use_of_letter(char letter);
 Use use_of_type(spmt_jvm_type type);

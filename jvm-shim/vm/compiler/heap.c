@@ -10,6 +10,7 @@ typedef struct Target {
     spmt_jvm_type type;
     Alias alias;
     Value holder; /* The object again. */
+    Ir ahead;     /* For an element that is to have a range: see spmt_jvm_open_range(). */
 } Target;
 
 static Ir widen(const Builder *b, Ir bits, spmt_jvm_type type)
@@ -74,6 +75,62 @@ static bool require_quiet(Builder *b, const Target *target)
     return true;
 }
 
+/* An element's place in a range of the child's buffer. */
+typedef struct Place {
+    unsigned number;
+    Ir line, offset, view;
+    Block missed;
+} Place;
+
+/* As spmt_range_line(). It goes on where the range covers the element. */
+static Place find_in_range(Builder *b, const Target *target, bool is_store)
+{
+    static unsigned dealt; /* In turn, so that what a child runs together seldom shares one. */
+    LLVMBuilderRef llvm = b->llvm;
+    Place place = {.number = dealt++ % SPMT_RANGES, .missed = ir_block(b)};
+    Ir buffer = ir_load_at(b, ir_child(b), offsetof(spmt_jvm_child, buffer), b->i64, HEADERS);
+    Ir range = ir_offset(b, buffer, offsetof(spmt_buffer, ranges[is_store][place.number]));
+#define OF_RANGE(field) ir_load_at(b, range, offsetof(spmt_range, field), b->i64, KINDS)
+    Ir distance = LLVMBuildSub(llvm, target->address, OF_RANGE(start), "");
+    Block covered = ir_block(b);
+    ir_branch(b, ir_compare(b, LLVMIntULT, distance, OF_RANGE(bytes)), covered, place.missed, true);
+    ir_go_to(b, covered);
+    Ir lines = LLVMBuildUDiv(llvm, target->address, ir_long(b, SPMT_LINE_BYTES), "");
+    lines = LLVMBuildMul(llvm, lines, OF_RANGE(stride), "");
+    place.line = LLVMBuildAdd(llvm, OF_RANGE(base), lines, "");
+    place.offset = LLVMBuildAnd(llvm, target->address, ir_long(b, SPMT_LINE_BYTES - 1), "");
+    place.view = ir_index(b, place.line, place.offset, offsetof(spmt_line, data));
+    return place;
+}
+
+static void open_range(Builder *b, const Target *target, bool is_store, const Place *place)
+{
+    CALL_C(b, b->host->open_range, b->none, KINDS, ir_child(b), ir_int(b, is_store),
+           ir_int(b, (int32_t)place->number), target->address, ir_int(b, (int32_t)target->type),
+           target->ahead);
+}
+
+static Ir call_load_barrier(Builder *b, const Target *target)
+{
+    Ir loaded = CALL_C(b, b->host->load_barrier(target->type), b->pair, KINDS, ir_child(b),
+                       target->address, target->kind);
+    guard(b, ir_is_nonzero(b, LLVMBuildExtractValue(b->llvm, loaded, 1, "")));
+    return ir_convert(b, LLVMBuildExtractValue(b->llvm, loaded, 0, ""),
+                      ir_memory_type(b, target->type));
+}
+
+/* As spmt_range_load(). */
+static Ir load_in_range(Builder *b, const Target *target)
+{
+    const Place place = find_in_range(b, target, false);
+    Ir bits = ir_load(b, place.view, ir_memory_type(b, target->type), ALIAS(.memory = KINDS));
+    Block covered = ir_here(b);
+    ir_go_to(b, place.missed);
+    Ir loaded = call_load_barrier(b, target);
+    open_range(b, target, false, &place);
+    return ir_rejoin(b, loaded, covered, bits);
+}
+
 static Ir load(Builder *b, const Target *target)
 {
     LLVMTypeRef type = ir_memory_type(b, target->type);
@@ -85,11 +142,46 @@ static Ir load(Builder *b, const Target *target)
     ir_go_to(b, direct);
     Ir bits = ir_load(b, target->address, type, target->alias);
     ir_go_to(b, logged);
-    Ir loaded = CALL_C(b, b->host->load_barrier(target->type), b->pair, KINDS, ir_child(b),
-                       target->address, target->kind);
-    guard(b, ir_is_nonzero(b, LLVMBuildExtractValue(b->llvm, loaded, 1, "")));
-    loaded = ir_convert(b, LLVMBuildExtractValue(b->llvm, loaded, 0, ""), type);
+    Ir loaded = (target->ahead ? load_in_range : call_load_barrier)(b, target);
     return widen(b, ir_rejoin(b, loaded, direct, bits), target->type);
+}
+
+static void set_flag(const Builder *b, const Target *target)
+{
+    ir_store(b, flag_of(b, target), LLVMConstInt(b->i8, SPMT_KIND_WRITTEN, false),
+             ALIAS(.memory = KINDS));
+}
+
+static void call_store_barrier(Builder *b, const Target *target, Ir value)
+{
+    guard(b, ir_is_nonzero(b, CALL_C(b, b->host->store_barrier(target->type), b->i8, KINDS,
+                                     ir_child(b), target->address, target->kind,
+                                     ir_convert(b, value, b->i64))));
+}
+
+/* As spmt_range_store(). */
+static void store_in_range(Builder *b, const Target *target, Ir value)
+{
+    LLVMBuilderRef llvm = b->llvm;
+    const Alias alias = {.memory = KINDS};
+    const Place place = find_in_range(b, target, true);
+    Ir mask =
+        LLVMBuildShl(llvm, ir_long(b, (1U << spmt_jvm_width(target->type)) - 1), place.offset, "");
+    Ir known_at = ir_offset(b, place.line, offsetof(spmt_line, known));
+    Ir written_at = ir_offset(b, place.line, offsetof(spmt_line, written));
+    Ir known = ir_load(b, known_at, b->i64, alias), written = ir_load(b, written_at, b->i64, alias);
+    Ir unsaved = LLVMBuildAnd(llvm, LLVMBuildXor(llvm, known, written, ""), mask, "");
+    Block covered = ir_block(b);
+    ir_branch(b, LLVMBuildIsNull(llvm, unsaved, ""), covered, place.missed, true);
+    ir_go_to(b, covered);
+    set_flag(b, target);
+    ir_store(b, known_at, LLVMBuildOr(llvm, known, mask, ""), alias);
+    ir_store(b, written_at, LLVMBuildOr(llvm, written, mask, ""), alias);
+    ir_store(b, place.view, ir_convert(b, value, ir_memory_type(b, target->type)), alias);
+    ir_go_to(b, place.missed);
+    call_store_barrier(b, target, value);
+    open_range(b, target, true, &place);
+    ir_rejoin(b, NULL, covered, NULL);
 }
 
 /* A flag is cleared only at a poll, for which the code leaves. */
@@ -97,8 +189,7 @@ static void note_write(Builder *b, const Target *target)
 {
     const uint64_t bit = kind_as_set(target);
     if (b->host->notes_writes && !(b->state.noted & bit))
-        ir_store(b, flag_of(b, target), LLVMConstInt(b->i8, SPMT_KIND_WRITTEN, false),
-                 ALIAS(.memory = KINDS));
+        set_flag(b, target);
     b->state.noted |= bit;
 }
 
@@ -118,31 +209,28 @@ static Ir store(Builder *b, const Target *target, Ir value)
                          target->alias);
     if (has_barrier) {
         ir_go_to(b, logged);
-        guard(b, ir_is_nonzero(b, CALL_C(b, b->host->store_barrier(target->type), b->i8, KINDS,
-                                         ir_child(b), target->address, target->kind,
-                                         ir_convert(b, value, b->i64))));
+        (target->ahead ? store_in_range : call_store_barrier)(b, target, value);
         ir_rejoin(b, NULL, direct, NULL);
     }
     b->state.checkpoint = NULL;
     return stored;
 }
 
-static Ir length_of(Builder *b, uint32_t slot)
+static Ir length_of(Builder *b, const Instruction *pc)
 {
-    require_object(b, slot);
-    const Object *const array = constant_object(slot_at(b, slot));
-    if (array)
-        return ir_int(b, array_length(array));
-    Ir length = ir_load_at(b, slot_as(b, slot, LONG), offsetof(Array, length), b->i32, HEADERS);
-    ir_say_not_negative(b, length);
+    require_object(b, pc->b);
+    Ir array = slot_as(b, pc->b, LONG), length = length_of_array(b, array);
+    note_field(b, pc, length, array, ALIAS(.memory = HEADERS));
     return length;
 }
 
 static Target element_at(Builder *b, const Instruction *pc, spmt_jvm_type type)
 {
-    Ir index = slot_as(b, pc->c, INT);
-    guard(b, ir_compare(b, LLVMIntULT, index, length_of(b, pc->b)));
-    Ir array = slot_as(b, pc->b, LONG);
+    Ir index = slot_as(b, pc->c, INT), array = slot_as(b, pc->b, LONG), ahead = ir_int(b, 0);
+    if (!prove_in_range(b, array, index, &ahead))
+        guard(b, ir_compare(b, LLVMIntULT, index, length_of(b, pc)));
+    if (!b->is_twin || spmt_jvm_is_reference(type) || !moves_with_loop(b, index))
+        ahead = NULL;
     const Object *const known = constant_object(slot_at(b, pc->b));
     Ir kind = known ? ir_long(b, array_kind(known))
                     : ir_load_at(b, array, offsetof(Array, kind), b->i8, HEADERS);
@@ -150,7 +238,8 @@ static Target element_at(Builder *b, const Instruction *pc, spmt_jvm_type type)
         LLVMBuildMul(b->llvm, ir_convert(b, index, b->i64), ir_long(b, spmt_jvm_width(type)), "");
     return (Target){
         array, ir_index(b, array, distance, offsetof(Array, elements)), ir_convert(b, kind, b->i64),
-        type,  ALIAS(.memory = ELEMENTS, .number = type + 1U),          *slot_at(b, pc->b)};
+        type,  ALIAS(.memory = ELEMENTS, .number = type + 1U),          *slot_at(b, pc->b),
+        ahead};
 }
 
 static Target field_at(Builder *b, const Instruction *pc, bool is_static, spmt_jvm_type type,
@@ -162,11 +251,13 @@ static Target field_at(Builder *b, const Instruction *pc, bool is_static, spmt_j
                         ir_long(b, kind),
                         type,
                         ALIAS(.memory = STATICS, .number = (uintptr_t)pc->address),
-                        {0}};
+                        {0},
+                        NULL};
     require_object(b, pc->b);
     Ir object = slot_as(b, pc->b, LONG);
     return (Target){object, ir_offset(b, object, pc->offset), ir_long(b, kind),
-                    type,   ALIAS(FIELDS, pc->offset, kind),  *slot_at(b, pc->b)};
+                    type,   ALIAS(FIELDS, pc->offset, kind),  *slot_at(b, pc->b),
+                    NULL};
 }
 
 static bool is_sealed(const Class *class)
@@ -287,6 +378,8 @@ void build_access(Builder *b, const Instruction *pc)
         store(b, &target, value);
     else
         set_slot(b, pc->a, load(b, &target));
+    if (!is_store && !is_element && spmt_jvm_width(type) >= 4)
+        note_field(b, pc, slot_at(b, pc->a)->ir, target.object, target.alias);
     if (is_store && !is_element && pc->c & TRAIT_FINAL)
         order_stores(b);
 }
@@ -332,6 +425,7 @@ void note_acquire(Builder *b)
 static void check_cast(Builder *b, const Instruction *pc)
 {
     Ir passes = is_instance(b, pc->b, pc->class, true);
+    note_cast(b, slot_at(b, pc->b)->ir);
     if (LLVMIsNull(passes))
         trap(b);
     else
@@ -367,7 +461,7 @@ void build_on_object(Builder *b, const Instruction *pc)
 {
     switch (pc->op) {
     case OP_LENGTH:
-        set_slot(b, pc->a, length_of(b, pc->b));
+        set_slot(b, pc->a, length_of(b, pc));
         break;
     case OP_NEW_ARRAY:
         build_new_array(b, pc);

@@ -1,4 +1,5 @@
 /* The JDK's methods that the compiler does itself. */
+#include <fnmatch.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -10,16 +11,18 @@ typedef struct Site {
     Builder *b;
     const Instruction *pc;
     Method *method;
-    const char *detail; /* The row's. */
+    const char *detail; /* These two are the row's. */
+    BulkName bulk;
 } Site;
 
 /* Each gives false, with nothing built, if it will not do for this site. */
 typedef bool Build(const Site *site);
 
 struct Intrinsic {
-    const char *class, *name, *descriptor; /* The last two may be a beginning, up to a star. */
+    const char *class, *name, *descriptor; /* The last two are patterns, as for file names. */
     Build *build;
     const char *detail;
+    BulkName bulk;
 };
 
 static Ir argument(const Site *site, unsigned number, Use use)
@@ -110,6 +113,47 @@ static bool copy_array(const Site *site)
     return true;
 }
 
+/* Gives whether the routine has done the method's work, and its result. */
+static Ir call_bulk(const Site *site, Ir *result)
+{
+    Builder *const b = site->b;
+    Ir x[5];
+    for (unsigned i = 0; i < COUNT_OF(x); i++)
+        x[i] = i < site->pc->call->count ? argument(site, i, LONG) : LLVMGetUndef(b->i64);
+    *result = CALL_C(b, b->host->bulk[site->bulk], b->i64, ANY_MEMORY, b->bridge, x[0], x[1], x[2],
+                     x[3], x[4]);
+    return ir_compare(b, LLVMIntNE, *result, ir_long(b, (uint64_t)BULK_REFUSED));
+}
+
+/* Those that store have no result. */
+static bool in_bulk(const Site *site)
+{
+    Ir result;
+    if (!site->pc->call->has_result) { /* It may store before it refuses. */
+        site->b->state.checkpoint = NULL;
+        ensure_checkpoint(site->b);
+    }
+    guard(site->b, call_bulk(site, &result));
+    if (site->pc->call->has_result)
+        return give(site, ir_convert(site->b, result, site->b->i32));
+    note_effect(site->b);
+    return true;
+}
+
+/* For a routine that often refuses. The call is then built as any other. */
+static bool try_in_bulk(const Site *site)
+{
+    Builder *const b = site->b;
+    Ir result, is_done = call_bulk(site, &result);
+    note_effect(b);
+    const Edge refused = fork_on(b, is_done);
+    give(site, ir_convert(b, result, b->i32));
+    jump_to(b, b->scope, b->number + 1);
+    take_up(b, &refused);
+    ensure_checkpoint(b);
+    return false;
+}
+
 /* The object must be in a register here, so the collector finds it until now. A virtual one is
  * made, for the sake of what it refers to. */
 static bool keep_alive(const Site *site)
@@ -156,43 +200,57 @@ static bool is_false(const Site *site)
     return give(site, ir_int(site->b, 0));
 }
 
-#define BITS(class)                                               \
-    {class, "bitCount", "*", from_llvm, "ctpop"},                 \
-        {class, "numberOfLeadingZeros", "*", from_llvm, "ctlz"},  \
-        {class, "numberOfTrailingZeros", "*", from_llvm, "cttz"}, \
-    {                                                             \
-        class, "reverseBytes", "*", from_llvm, "bswap"            \
+#define ROW(class, name, descriptor, build, detail) \
+    {                                               \
+        class, name, descriptor, build, detail, 0   \
+    }
+#define BITS(class)                                                  \
+    ROW(class, "bitCount", "*", from_llvm, "ctpop"),                 \
+        ROW(class, "numberOfLeadingZeros", "*", from_llvm, "ctlz"),  \
+        ROW(class, "numberOfTrailingZeros", "*", from_llvm, "cttz"), \
+        ROW(class, "reverseBytes", "*", from_llvm, "bswap")
+#define LATIN1(name, descriptor, bulk)                                  \
+    {                                                                   \
+        "java/lang/StringLatin1", name, descriptor, in_bulk, NULL, bulk \
     }
 
 static const Intrinsic intrinsics[] = {
     BITS("java/lang/Integer"),
     BITS("java/lang/Long"),
-    {"java/lang/StrictMath", "floor", "*", round_to_whole, "floor"},
-    {"java/lang/StrictMath", "ceil", "*", round_to_whole, "ceil"},
-    {"java/lang/StrictMath", "*", "(D*", call_mathematics, NULL},
-    {"java/lang/Math", "multiplyHigh", "*", multiply_high, NULL},
-    {"java/lang/Math", "*", "(D*", call_mathematics, NULL},
-    {"java/lang/Object", "getClass", "*", get_class, NULL},
-    {"java/lang/System", "arraycopy", "*", copy_array, NULL},
-    {"java/lang/StringUTF16", "isBigEndian", "*", is_false, NULL},
-    {"java/lang/ref/Reference", "reachabilityFence", "*", keep_alive, NULL},
-    {"java/lang/ref/Reference", "get", "*", get_referent, NULL},
-    {"jdk/internal/misc/Unsafe", "get*", "(Ljava/lang/Object;J)*", get_unsafely, NULL},
+    ROW("java/lang/StrictMath", "floor", "*", round_to_whole, "floor"),
+    ROW("java/lang/StrictMath", "ceil", "*", round_to_whole, "ceil"),
+    ROW("java/lang/StrictMath", "*", "(D*", call_mathematics, NULL),
+    ROW("java/lang/Math", "multiplyHigh", "*", multiply_high, NULL),
+    ROW("java/lang/Math", "*", "(D*", call_mathematics, NULL),
+    ROW("java/lang/Object", "getClass", "*", get_class, NULL),
+    ROW("java/lang/System", "arraycopy", "*", copy_array, NULL),
+    ROW("java/lang/StringUTF16", "isBigEndian", "*", is_false, NULL),
+    ROW("java/lang/ref/Reference", "reachabilityFence", "*", keep_alive, NULL),
+    ROW("java/lang/ref/Reference", "get", "*", get_referent, NULL),
+    ROW("jdk/internal/misc/Unsafe", "get*", "(Ljava/lang/Object;J)*", get_unsafely, NULL),
+    LATIN1("equals", "(?B?B)Z", BULK_EQUALS),
+    LATIN1("compareTo", "(?B?BII)I", BULK_COMPARE),
+    LATIN1("indexOfChar", "(?BIII)I", BULK_FIND_CHARACTER),
+    LATIN1("indexOf", "(?BI?BII)I", BULK_FIND_TEXT),
+    LATIN1("hashCode", "(?B)I", BULK_HASH),
+    LATIN1("inflate", "(?BI?[BC]II)V", BULK_INFLATE),
+    {"java/lang/StringUTF16", "compress", "(?[BC]I?BII)I", try_in_bulk, NULL, BULK_COMPRESS},
+    {"java/lang/StringCoding", "hasNegatives", "(?BII)Z", in_bulk, NULL, BULK_HAS_NEGATIVES},
+    {"java/util/Arrays", "fill", "(?[!L]?)V", in_bulk, NULL, BULK_FILL},
+    {"java/util/Arrays", "fill", "(??II?)V", in_bulk, NULL, BULK_FILL_PART},
+    {"jdk/internal/util/ArraysSupport", "mismatch", "(?[!FD]??I)I", in_bulk, NULL, BULK_MISMATCH},
+    {"jdk/internal/util/ArraysSupport", "mismatch", "(?[!FD]I??II)I", in_bulk, NULL,
+     BULK_MISMATCH_AT},
 };
-
-static bool matches(const char *pattern, const char *text)
-{
-    const size_t length = strcspn(pattern, "*");
-    return strncmp(pattern, text, length + !pattern[length]) == 0;
-}
 
 bool build_intrinsic(Builder *b, const Instruction *pc, Method *method)
 {
     for (const Intrinsic *row = intrinsics;
          !method->class->loader && row < intrinsics + COUNT_OF(intrinsics); row++) {
-        if (strcmp(row->class, method->class->name) == 0 && matches(row->name, method->name) &&
-            matches(row->descriptor, method->descriptor))
-            return row->build(&(Site){b, pc, method, row->detail});
+        if (strcmp(row->class, method->class->name) == 0 &&
+            fnmatch(row->name, method->name, 0) == 0 &&
+            fnmatch(row->descriptor, method->descriptor, 0) == 0)
+            return row->build(&(Site){b, pc, method, row->detail, row->bulk});
     }
     return false;
 }

@@ -195,18 +195,21 @@ static bool may_change(const Builder *b, Cell cell, const bool *is_written)
            flow_use(b->scope->flow, b->number, slot);
 }
 
-static Ir start_phi(Builder *b, Block head, Block before, Ir first, LLVMTypeRef type)
+/* The first value is made where the tests before the loop can use it. */
+static Ir start_phi(Builder *b, const OpenLoop *loop, Ir first, LLVMTypeRef type)
 {
-    Ir phi = new_phi(b, head, type);
-    add_incoming(b, phi, first, before);
+    ir_go_to(b, loop->before);
+    first = ir_convert(b, first, type);
+    Ir phi = new_phi(b, loop->head, type);
+    add_incoming(b, phi, first, loop->landing);
     return phi;
 }
 
 static void start_loop(Builder *b)
 {
     const Flow *const flow = b->scope->flow;
-    bool *const is_written = TAKE(&b->scratch, bool, flow->slot_count);
-    flow_find_slots(&b->scratch, flow, b->number, is_written, NULL);
+    const Course course = flow_follow_loop(&b->scratch, flow, b->number, false);
+    const bool *const is_written = course.is_written;
     forget_dead(b);
     ensure_checkpoint(b);
     for (uint32_t slot = 0; slot < flow->slot_count; slot++) {
@@ -214,17 +217,18 @@ static void start_loop(Builder *b)
             slot_as(b, slot, LONG);
     }
     count_ticks(b);
-    Block before = ir_here(b), head = ir_block(b);
+    const OpenLoop *const loop = open_loop(b, &course);
+    Block head = loop->head;
     FOR_EACH_CELL(cell, b, &b->state)
     {
         if (may_change(b, cell, is_written))
             set_cell(b, cell,
-                     (Value){.ir = start_phi(b, head, before, value_in(&b->state, cell)->ir,
+                     (Value){.ir = start_phi(b, loop, value_in(&b->state, cell)->ir,
                                              type_of_cell(b, &b->state, cell))});
     }
     b->state.noted = b->is_twin ? 0 : b->state.noted;
-    b->state.ticks = start_phi(b, head, before, b->state.ticks, b->i64);
-    b->state.turns = start_phi(b, head, before, b->state.turns, b->i64);
+    b->state.ticks = start_phi(b, loop, b->state.ticks, b->i64);
+    b->state.turns = start_phi(b, loop, b->state.turns, b->i64);
     LLVMBuildBr(b->llvm, head);
     ir_go_to(b, head);
     const Edge start = {state_copy(b, &b->state), head, NULL};
@@ -240,6 +244,7 @@ static bool is_phi_of(const Edge *head, const Value *value)
 
 static void close_loop(Builder *b, const Edge *head)
 {
+    b->state.loop->counter = NULL; /* This turn passes by whatever is built later. */
     FOR_EACH_CELL(cell, b, &head->state)
     {
         const Value *const value = value_in(&b->state, cell);
@@ -264,6 +269,22 @@ static void close_loop(Builder *b, const Edge *head)
     LLVMBuildBr(b->llvm, head->block);
 }
 
+Edge fork_on(Builder *b, Ir condition)
+{
+    const Edge other = {state_copy(b, &b->state), ir_block(b), NULL};
+    Block then = ir_block(b);
+    ir_branch(b, condition, then, other.block, false);
+    ir_go_to(b, then);
+    return other;
+}
+
+void take_up(Builder *b, const Edge *edge)
+{
+    b->state = edge->state;
+    ir_go_to(b, edge->block);
+    b->is_reached = true;
+}
+
 void jump_to(Builder *b, Scope *scope, uint32_t number)
 {
     Scope *const from = b->scope;
@@ -272,6 +293,7 @@ void jump_to(Builder *b, Scope *scope, uint32_t number)
     b->number = number;
     b->state = state_copy(b, &b->state);
     forget_dead(b);
+    leave_loops(b, scope, number);
     if (!scope->flow->is_inside[number]) {
         count_ticks(b);
         leave(b, CAUSE_END);
@@ -289,11 +311,14 @@ void jump_to(Builder *b, Scope *scope, uint32_t number)
 void arrive(Builder *b)
 {
     Edge *const edges = b->scope->arrivals[b->number];
+    b->scope->arrivals[b->number] = NULL;
     if (edges && edges->next)
         merge(b, edges);
     else if (edges)
         resume(b, edges);
     b->is_reached |= edges != NULL;
+    if (b->is_reached)
+        leave_loops(b, b->scope, b->number);
     if (b->is_reached && b->scope->flow->is_head[b->number])
         start_loop(b);
 }

@@ -62,6 +62,16 @@ Ir class_of(Builder *b, Value *value)
                : ir_load_at(b, value_as(b, value, LONG), offsetof(Object, class), b->i64, HEADERS);
 }
 
+Ir length_of_array(Builder *b, Ir array)
+{
+    const Object *const known = constant_object(&(Value){.ir = array});
+    if (known)
+        return ir_int(b, array_length(known));
+    Ir length = ir_load_at(b, array, offsetof(Array, length), b->i32, HEADERS);
+    ir_say_not_negative(b, length);
+    return length;
+}
+
 void order_stores(const Builder *b)
 {
     ir_assembly(b, "", "", b->none, NULL, 0);

@@ -8,6 +8,7 @@
 #include "classes/loader.h"
 #include "classes/resolve_member.h"
 #include "compiled/bridge.h"
+#include "compiled/bulk.h"
 #include "compiled/heat.h"
 #include "compiled/leave.h"
 #include "execution/plain.h"
@@ -114,7 +115,9 @@ void compiler_offer(void)
                         .select = select_method,
                         .is_constant = is_constant,
                         .load_barrier = spmt_jvm_load_barrier_for,
-                        .store_barrier = spmt_jvm_store_barrier_for};
+                        .store_barrier = spmt_jvm_store_barrier_for,
+                        .open_range = spmt_jvm_open_range,
+                        .bulk = bulk_routines};
     host.notes_writes = thread_current()->machine.parent != NULL;
     host.has_private_objects = !(speculation_options.runtime.without & SPMT_PRIVATE_OBJECTS);
     host.leaves_at_random = options.leaves_at_random;

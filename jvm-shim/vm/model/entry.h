@@ -16,8 +16,9 @@ struct Entry {
     Method *method;
     Entry *next; /* In the queue. */
     volatile unsigned is_queued;
-    uint32_t start;  /* The number of its instruction. */
-    uint16_t length; /* The instructions of its method, or of its loop. */
+    uint32_t start;                          /* The number of its instruction. */
+    uint16_t length;                         /* The instructions of its method, or of its loop. */
+    volatile unsigned short has_failed_test; /* What compiled code tested before this loop. */
     uint8_t compilations;
     uint8_t version;
     bool is_loop;

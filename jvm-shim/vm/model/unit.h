@@ -48,6 +48,28 @@ typedef struct Services {
                        int32_t count);
 } Services;
 
+/* A routine over arrays, for a parent or a child, in place of one of the JDK's methods. It takes
+ * that method's arguments. If it gives BULK_REFUSED, it has done nothing that the method would not
+ * do again. */
+typedef int64_t Bulk(Bridge *bridge, Slot a, Slot b, Slot c, Slot d, Slot e);
+#define BULK_REFUSED INT64_MIN
+
+typedef enum BulkName {
+    BULK_EQUALS,
+    BULK_COMPARE,
+    BULK_MISMATCH,
+    BULK_MISMATCH_AT,
+    BULK_FIND_CHARACTER,
+    BULK_FIND_TEXT,
+    BULK_HASH,
+    BULK_HAS_NEGATIVES,
+    BULK_INFLATE,
+    BULK_COMPRESS,
+    BULK_FILL,
+    BULK_FILL_PART,
+    BULK_COUNT
+} BulkName;
+
 /* A value that goes into a frame or an object when compiled code leaves. */
 typedef struct Piece {
     uint16_t holder; /* The number of a frame, or else the number of frames plus an object's. */
@@ -146,6 +168,8 @@ typedef struct Host {
     bool (*is_constant)(const Method *method, uint32_t bci, const Object *object);
     spmt_jvm_load_barrier *(*load_barrier)(spmt_jvm_type type);
     spmt_jvm_store_barrier *(*store_barrier)(spmt_jvm_type type);
+    __typeof__(spmt_jvm_open_range) *open_range;
+    Bulk *const *bulk; /* For each BulkName. */
     /* The back end has failed beyond repair. It does not return. */
     void (*give_up)(void);
 } Host;
