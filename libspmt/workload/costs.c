@@ -24,6 +24,7 @@ static const struct {
     {"pass", offsetof(Costs, runtime.pass)},
     {"replay", offsetof(Costs, runtime.replay)},
     {"record", offsetof(Costs, record)},
+    {"roll", offsetof(Costs, roll)},
     {"step", offsetof(Costs, step)},
     {"access", offsetof(Costs, access)},
 };
@@ -38,7 +39,8 @@ static unsigned *cost_in(Costs *costs, size_t entry)
 /* What --measure-costs gave on the machine that docs/workloads.md describes. */
 Costs default_costs(void)
 {
-    return (Costs){.runtime = *spmt_measured_costs(), .step = 4, .access = 28, .record = 28};
+    return (Costs){
+        .runtime = *spmt_measured_costs(), .step = 4, .access = 28, .record = 28, .roll = 2};
 }
 
 static void parse_cost(Place place, char *text, Costs *costs)

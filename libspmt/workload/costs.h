@@ -12,6 +12,7 @@ typedef struct Costs {
     unsigned step;   /* Of the interpreter. */
     unsigned access; /* To a line, through a child's buffer. */
     unsigned record; /* Of an operation that a child defers. */
+    unsigned roll;   /* Of the dice, for a turn that a child leaps over. */
 } Costs;
 
 /* costs.c */

@@ -27,11 +27,12 @@ typedef struct Thread Thread;
 
 typedef struct Frame {
     const Instruction *pc;
-    uint64_t dice;   /* A count, whose hash decides addresses, conflicts and arguments. */
+    uint64_t dice;   /* Decides addresses, conflicts and arguments. No data ever affects it. */
     uint64_t state;  /* A hash of the work done and the values read. */
     uint64_t total;  /* A hash of the callees' results. In a child it may be deferred, */
     uint64_t result; /* and so may the latest of those. */
     uint64_t done;   /* The ticks or lines so far, of a statement that is under way. */
+    uint32_t rolls;  /* Of the dice. */
     uint32_t depth;
     uint32_t turn, argument; /* Of the caller's innermost loop; and one of a few values. */
     uint32_t turns[MOST_LOOP_NESTING]; /* Of its own loops. */

@@ -34,21 +34,16 @@ static inline spmt_stop poll(Runner *runner, bool is_on_entry)
     return SPMT_GO_ON;
 }
 
-static uint64_t face_of(const Frame *frame)
-{
-    return mix(mix(frame->dice, 0), 0);
-}
-
 /* A statement rolls only once nothing can stop it, since after a stop it is done again. */
 static uint64_t roll(Frame *frame)
 {
-    frame->dice++;
-    return face_of(frame);
+    frame->rolls++;
+    return frame->dice = mix(frame->dice, 0);
 }
 
 static bool by_chance(const Frame *frame, uint64_t share)
 {
-    return mix(face_of(frame), 2) % WHOLE < share;
+    return mix(frame->dice, 2) % WHOLE < share;
 }
 
 static spmt_stop finish_statement(Frame *frame)
@@ -109,7 +104,7 @@ static spmt_stop read_or_write(Runner *runner)
         roll(frame);
         return finish_statement(frame);
     }
-    const size_t line = (face_of(frame) + frame->done) & (thread->lines - 1);
+    const size_t line = (frame->dice + frame->done) & (thread->lines - 1);
     if (frame->pc->op == OP_READ ? !load(runner, &thread->input[line])
                                  : !store(runner, &thread->results[line]))
         return SPMT_STOP_BUFFER_FULL;
@@ -137,7 +132,7 @@ static spmt_stop print(Runner *runner)
 
 static uint32_t argument_from(const Frame *caller)
 {
-    return face_of(caller) % ARGUMENT_VALUES;
+    return caller->dice % ARGUMENT_VALUES;
 }
 
 /* A parent's stack is made large enough. */
@@ -307,13 +302,25 @@ void run_parent(Thread *thread, spmt_parent *parent)
     run(&(Runner){thread->machine, thread, &thread->context, main, .parent = parent});
 }
 
+/* The dice keep to no stride, but the count of their rolls does. */
+static void offer_leap(const Runner *runner)
+{
+    Frame *const frame = runner->frame;
+    const uint32_t before = frame->rolls;
+    spmt_offer_leap(runner->child, &frame->state,
+                    (sizeof *frame - offsetof(Frame, state)) / sizeof(uint64_t));
+    for (uint32_t rolls = frame->rolls - before; rolls; rolls--) {
+        SPEND(runner, roll);
+        frame->dice = mix(frame->dice, 0);
+    }
+}
+
 spmt_stop run_child(spmt_child *child, void **frame, void *worker, void *context)
 {
     (void)worker;
     Runner runner = {context, spmt_child_thread(child), spmt_child_context(child), *frame,
                      .child = child};
-    spmt_offer_leap(child, &runner.frame->dice,
-                    (sizeof(Frame) - offsetof(Frame, dice)) / sizeof(uint64_t));
+    offer_leap(&runner);
     if (runner.machine->settings->of[PREDICTOR] != DEFER) {
         const uint32_t argument = argument_from(runner.frame);
         spmt_child_note_arguments(child, &argument, sizeof argument);

@@ -8,6 +8,7 @@
 
 #include "costs.h"
 #include "experiment.h"
+#include "frame.h"
 #include "pinning.h"
 
 enum { FRAME_BYTES = 96, FRAMES = 42, LINES = 64, STEPS = 256, SAMPLES = 501 };
@@ -302,6 +303,18 @@ static void time_hops(double clock_ns, double *hop_ns, double *pass_ns)
     *pass_ns = median(passes, SAMPLES) - clock_ns;
 }
 
+static double time_roll(void)
+{
+    enum { ROLLS = 1 << 20 };
+    volatile uint64_t dice = 0;
+    const int64_t start = spmt_now();
+    uint64_t rolled = dice;
+    for (int i = 0; i < ROLLS; i++)
+        rolled = mix(rolled, 0);
+    dice = rolled;
+    return (double)(spmt_now() - start) / ROLLS;
+}
+
 static double time_step(void)
 {
     Experiment experiment = {.settings = default_settings()};
@@ -350,6 +363,7 @@ Costs measure_costs(void)
         .runtime.pass = cost(pass_ns),
         .runtime.replay = cost((deferring.of[JOINING] - empty.of[JOINING]) / STEPS),
         .record = cost((deferring.of[ACCESSING] - empty.of[ACCESSING]) / STEPS),
+        .roll = cost(ceil(time_roll())),
         .step = cost(time_step()),
         .access = cost((laden.of[ACCESSING] - empty.of[ACCESSING]) / (2 * LINES)),
     };

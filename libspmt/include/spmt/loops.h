@@ -38,7 +38,8 @@ enum { SPMT_MOST_LEAP_WORDS = 32 };
 /* Lets a child that gathers a loop's calls skip many turns at once, if each only adds a constant to
  * these aligned 8-byte words of its top frame. They may then get any values, so none may be an
  * address that the child would follow. Optional. Call it first in `run`, always with the same words
- * for one site. With more than SPMT_MOST_LEAP_WORDS it does nothing. */
+ * for one site. With more than SPMT_MOST_LEAP_WORDS it does nothing. If the words have moved, the
+ * host may then bring the rest of the frame into step with them. */
 SPMT_API void spmt_offer_leap(spmt_child *child, void *numbers, size_t count);
 
 /* For a host whose progress is not a count of polls: what the child has done, in the units of its
