@@ -67,6 +67,7 @@ typedef struct Scope {
     double frequency; /* The times that it runs, for each time that the outermost does. */
     Edge **arrivals;  /* For each instruction. */
     Edge **heads;     /* For the head of a loop, the state that it starts each turn with. */
+    bool is_forked;   /* A way that fork_on() gave has yet to be taken up. */
 } Scope;
 
 typedef struct Checkpoint {

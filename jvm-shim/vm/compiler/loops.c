@@ -242,10 +242,14 @@ bool moves_with_loop(const Builder *b, Ir index)
     return b->state.loop && follows(b->state.loop, index, NULL, 0);
 }
 
-/* A test for an access that some turns pass by, as in `if (i > 0) a[i - 1]`, would often fail. */
+/* A test for an access that some turns pass by, as in `if (i > 0) a[i - 1]`, would often fail. And
+ * every turn must come to the first access, since the limit is compared with its early value there.
+ */
 static bool may_be_passed_by(const Builder *b, const OpenLoop *loop)
 {
     for (const Scope *scope = b->scope; scope != loop->scope->caller; scope = scope->caller) {
+        if (scope->is_forked)
+            return true;
         for (uint32_t number = 0; number < scope->flow->code->length; number++) {
             if (scope->arrivals[number] && !scope->flow->throws[number] &&
                 (scope != loop->scope || loop->course.is_in_loop[number]))

@@ -275,6 +275,7 @@ Edge fork_on(Builder *b, Ir condition)
     Block then = ir_block(b);
     ir_branch(b, condition, then, other.block, false);
     ir_go_to(b, then);
+    b->scope->is_forked = true;
     return other;
 }
 
@@ -283,6 +284,7 @@ void take_up(Builder *b, const Edge *edge)
     b->state = edge->state;
     ir_go_to(b, edge->block);
     b->is_reached = true;
+    b->scope->is_forked = false;
 }
 
 void jump_to(Builder *b, Scope *scope, uint32_t number)

@@ -84,6 +84,24 @@ public class Ranges {
         OWNER.ofFields(from, shift);
     }
 
+    interface Step { void take(int[] a, int i, int shift); }
+
+    static final Step GROW = (a, i, shift) -> Ranges.OWNER.size += shift,
+        TOUCH = (a, i, shift) -> a[i]++;
+
+    /** The access in one of two inlined methods says nothing of the turns that call the other. */
+    void ofTwoClasses(int[] a, int[] b, int from, int shift) {
+        for (int i = from; i < size; i++) {
+            (i < 4 || shift != 0 ? GROW : TOUCH).take(a, i, shift);
+            b[i]++;
+        }
+    }
+
+    static void ofTwoClasses(int[] a, int[] b, int from, int to, int shift) {
+        OWNER.size = to;
+        OWNER.ofTwoClasses(a, b, from, shift);
+    }
+
     static void ofCast(int[] a, int[] b, int from, int to, int shift) {
         Object any = shift == 0 ? a : "text";
         for (int i = from; i < to; i++) ((int[]) any)[i]++;
@@ -103,7 +121,8 @@ public class Ranges {
     static final Ranges OWNER = new Ranges();
     static final Loop[] LOOPS = {Ranges::up, Ranges::upTo, Ranges::down, Ranges::swapped,
         Ranges::byThree, Ranges::wrongWay, Ranges::endsEarly, Ranges::throwsMidway, Ranges::skips,
-        Ranges::movesItsLimit, Ranges::ofStatic, Ranges::ofFields, Ranges::ofCast, Ranges::nested};
+        Ranges::movesItsLimit, Ranges::ofStatic, Ranges::ofFields, Ranges::ofTwoClasses,
+        Ranges::ofCast, Ranges::nested};
 
     /** From, to and shift. With the last ones the index is in range, but the counter overflows. */
     static final int[][] CASES = {{0, 39, 0}, {0, 40, 0}, {0, 41, 0}, {-1, 5, 0}, {1, 40, 0},
