@@ -28,7 +28,7 @@ static bool holds(const Object *array, int64_t first, int64_t count, size_t widt
 }
 
 /* Gives `*count` bytes, which it may make fewer. NULL if a child's buffer refuses. */
-static inline const uint8_t *view(const Bridge *bridge, const Object *array, size_t offset,
+SPMT_JVM_INLINE const uint8_t *view(const Bridge *bridge, const Object *array, size_t offset,
                                   size_t *count, Room *room)
 {
     const uint8_t *const bytes = ARRAY_ELEMENTS(uint8_t, array) + offset;
@@ -61,7 +61,7 @@ static inline uint64_t word_at(const uint8_t *bytes)
 }
 
 /* Gives the offset of the first byte that differs, with the difference, or else -1. */
-static inline int64_t differ(const Bridge *bridge, const Object *one, size_t one_at,
+SPMT_JVM_INLINE int64_t differ(const Bridge *bridge, const Object *one, size_t one_at,
                              const Object *other, size_t other_at, size_t bytes, int *difference)
 {
     Room rooms[2];
@@ -70,12 +70,17 @@ static inline int64_t differ(const Bridge *bridge, const Object *one, size_t one
         const uint8_t *const y = view(bridge, other, other_at + done, &count, &rooms[1]);
         if (!x || !y)
             return BULK_REFUSED;
-        size_t i = 0;
-        while (i + 8 <= count && word_at(x + i) == word_at(y + i))
-            i += 8;
-        for (; i < count; i++) {
-            if ((*difference = x[i] - y[i]))
-                return (int64_t)(done + i);
+        /* An array's memory, like a room, ends with a whole word. */
+        const bool is_aligned = ((uintptr_t)x | (uintptr_t)y) % 8 == 0;
+        for (size_t i = 0, step; i < count; i += step) {
+            step = is_aligned || i + 8 <= count ? 8 : 1;
+            const uint64_t bits = step == 8 ? word_at(x + i) ^ word_at(y + i) : x[i] ^ y[i];
+            if (!bits)
+                continue;
+            if ((i += (size_t)__builtin_ctzll(bits) / 8) >= count)
+                break;
+            *difference = x[i] - y[i];
+            return (int64_t)(done + i);
         }
     }
     return -1;
