@@ -42,7 +42,9 @@ void entries_create(Method *method, Code *code)
         }
     }
     code->entry_count = count;
-    code->entries = permanent_allocate((size_t)count * VERSION_COUNT * sizeof(Entry));
+    char *const room =
+        permanent_allocate((size_t)count * VERSION_COUNT * sizeof(Entry) + _Alignof(Entry));
+    code->entries = (Entry *)(void *)(room + -(uintptr_t)room % _Alignof(Entry));
     for (unsigned i = 0; i < count * VERSION_COUNT; i++)
         code->entries[i] = (Entry){.method = method,
                                    .start = starts[i / VERSION_COUNT],

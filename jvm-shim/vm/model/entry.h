@@ -6,13 +6,16 @@
 
 #include "model/code.h"
 
+/* Parents and children each write their own at every pass, so it shares its cache lines with
+ * nothing. */
 struct Entry {
-    volatile unsigned countdown; /* The interpreter passes so many times before it looks further. */
-    volatile unsigned batch;     /* What that started at. */
-    volatile unsigned count;     /* The times that it has been interpreted. */
-    volatile unsigned heat;      /* About how many nanoseconds better code would have saved. */
-    volatile AO_t unit;          /* Its latest code: see model/unit.h. */
-    volatile AO_t caller;        /* The entry of a method that has called it. */
+    /* The interpreter passes so many times before it looks further. */
+    _Alignas(64) volatile unsigned countdown;
+    volatile unsigned batch; /* What that started at. */
+    volatile unsigned count; /* The times that it has been interpreted. */
+    volatile unsigned heat;  /* About how many nanoseconds better code would have saved. */
+    volatile AO_t unit;      /* Its latest code: see model/unit.h. */
+    volatile AO_t caller;    /* The entry of a method that has called it. */
     Method *method;
     Entry *next; /* In the queue. */
     volatile unsigned is_queued;
