@@ -62,6 +62,8 @@ vm_sources = \
     jvm-shim/vm/compiled/choice.h \
     jvm-shim/vm/compiled/heat.c \
     jvm-shim/vm/compiled/heat.h \
+    jvm-shim/vm/compiled/horizon.c \
+    jvm-shim/vm/compiled/horizon.h \
     jvm-shim/vm/compiled/leave.c \
     jvm-shim/vm/compiled/leave.h \
     jvm-shim/vm/compiled/machine.S \

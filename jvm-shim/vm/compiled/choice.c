@@ -5,6 +5,7 @@
 
 #include "base/options.h"
 #include "classes/loader.h"
+#include "compiled/horizon.h"
 
 enum { US = 1000, MS = 1000 * US };
 
@@ -25,6 +26,11 @@ enum {
     UNIT_NS = 5 * MS,
     INSTRUCTION_NS = 200 * US,
     CARE = 4,
+    /* Loading the module, with the page faults of its first use. */
+    LOAD_NS = 7 * MS,
+    /* A program must run for so many times the price of its first code in order to repay it. More
+     * leaves short programs to the interpreter; less lets more of them fall behind -Xint. */
+    PAYBACK = 12,
     /* Hot code is taken to run on for so many times as long as it has. More compiles sooner; less
      * leaves the core to children. */
     FUTURE = 6,
@@ -140,12 +146,13 @@ static bool stays(Entry *entry)
            (has_quick_code(entry) && !options.awaits_compiler);
 }
 
-Request choose(Entry **queue, spmt_runtime *runtime)
+Request choose(Entry **queue, spmt_runtime *runtime, bool is_loaded)
 {
     const int64_t price = runtime ? spmt_chore_price(runtime, MS) : options.processors > 1 ? 0 : MS;
     Entry *best = NULL;
     double most = 0;
     size_t waiting = 0;
+    int64_t outlay = LOAD_NS;
     for (Entry **link = queue, *entry; (entry = *link);) {
         if (!stays(entry)) {
             *link = entry->next;
@@ -155,11 +162,13 @@ Request choose(Entry **queue, spmt_runtime *runtime)
         const double value =
             AO_int_load(&entry->heat) >= entry_threshold(entry) ? worth(entry, price) : 0;
         waiting += value > 0;
+        outlay += value > 0 ? cost_of(entry) / CARE : 0;
         best = value > most ? entry : best;
         most = value > most ? value : most;
         link = &entry->next;
     }
-    if (!best)
+    if (!best || (!is_loaded && !options.awaits_compiler &&
+                  horizon_is_within(PAYBACK * outlay * price / MS)))
         return (Request){0};
     Entry *const entry = outermost(best);
     const Unit *const unit = entry_unit(entry);

@@ -15,7 +15,7 @@ bool unit_is_outdated(const Unit *unit);
 
 /* Drops the entries that have cooled, and gives the best of the rest. Its `entry` is NULL if none
  * is worth a core now. `runtime` may be NULL. */
-Request choose(Entry **queue, spmt_runtime *runtime);
+Request choose(Entry **queue, spmt_runtime *runtime, bool is_loaded);
 
 enum { MOST_COMPILATIONS = 8 };
 

@@ -13,6 +13,7 @@
 #include "base/clock.h"
 #include "base/options.h"
 #include "compiled/choice.h"
+#include "compiled/horizon.h"
 #include "compiled/module.h"
 #include "threads/stack.h"
 
@@ -20,6 +21,10 @@ enum {
     /* An entry is looked at about once in so many passes. More costs the interpreter less; less
      * tells better which call sites are hot. */
     BATCH = 128,
+    /* Each look writes to a call that other cores read. So once there have been this many, batches
+     * grow with the count, up to so many times. */
+    ENOUGH_LOOKS = 32,
+    MOST_GROWTH = 16,
     /* What a way out of compiled code and back takes. */
     DETOUR_NS = 150,
     /* An entry in the queue may become worth compiling, so the queue is looked at this often. */
@@ -153,19 +158,17 @@ static void *compile_hot_code(void *host)
 {
     pthread_mutex_lock(&compiler.lock);
     ((Host *)host)->give_up = end_compilation;
-    use_core(true);
-    Compile *const compile = AO_load(&compiler.has_ended) ? NULL : module_load();
-    if (!compile || atexit(compilation_end) != 0)
-        end_compilation();
-    use_core(false);
+    Compile *compile = NULL;
     for (Entry *queue = NULL; !AO_load(&compiler.has_ended);) {
         take_arrivals(&queue);
-        const Request request = choose(&queue, compiler.runtime);
+        const Request request = choose(&queue, compiler.runtime, compile != NULL);
         if (!request.entry) {
             await_heat(queue != NULL);
             continue;
         }
         use_core(true);
+        if (!compile && (!(compile = module_load()) || atexit(compilation_end) != 0))
+            break;
         carry_out(compile, request);
         use_core(false);
         if (request.is_quick)
@@ -240,8 +243,9 @@ static void note_caller(Entry *entry, const Frame *frame, unsigned calls)
 /* Batches vary, lest they keep step with a loop's calls. */
 static unsigned next_batch(const Entry *entry)
 {
-    const unsigned spread = AO_int_load(&entry->count) * 2654435761U >> 16;
-    return MIN(BATCH / 2 + spread % BATCH, entry_threshold(entry) / entry->length / 2);
+    const unsigned count = AO_int_load(&entry->count), spread = count * 2654435761U >> 16;
+    const unsigned batch = MIN(MAX(count / ENOUGH_LOOKS, BATCH), MOST_GROWTH * BATCH);
+    return MIN(batch / 2 + spread % batch, entry_threshold(entry) / entry->length / 2);
 }
 
 const Unit *entry_reach(Entry *entry, const Frame *frame)
@@ -256,6 +260,8 @@ const Unit *entry_reach(Entry *entry, const Frame *frame)
     const unsigned passes = AO_int_load(&entry->batch) + 1;
     const bool is_counted = AO_load_acquire(&is_profiling);
     if (is_counted) {
+        if (entry->version == PLAIN)
+            horizon_observe(frame);
         add(&entry->count, passes);
         note_caller(entry, frame, passes);
         warm(entry, is_worth_entering ? passes * entry->length : 0);
@@ -298,6 +304,7 @@ void compilation_start(const Host *host, spmt_runtime *runtime)
     compiler.runtime = runtime;
     compiler.host = host;
     compiler.started_at = time_now();
+    horizon_start();
     sem_init(&compiler.wake, 0, 0);
     AO_store_release(&is_profiling, true);
 }
