@@ -68,7 +68,7 @@ static void empty_index(Buffer *buffer, size_t slots)
 static void empty_ranges(Buffer *buffer)
 {
     if (buffer->has_ranges)
-        memset(buffer->open.ranges, 0, sizeof buffer->open.ranges);
+        memset(buffer->ranged.ranges, 0, sizeof buffer->ranged.ranges);
     buffer->has_ranges = false;
 }
 
@@ -404,10 +404,10 @@ void spmt_buffer_open_range(spmt_buffer *open, bool is_store, unsigned number, c
                             size_t width, ptrdiff_t ahead)
 {
     Buffer *const buffer = buffer_of(open);
-    spmt_range *const range = &open->ranges[is_store][number];
+    spmt_range *const range = &buffer->ranged.ranges[is_store][number];
     spmt_line *const first = spmt_buffer_line(open, address);
     /* A loop of unknown length gets none for bytes that it is the first to read. */
-    if (!first || (!ahead && (spmt_range_line(range, address) ||
+    if (!first || (!ahead && (spmt_range_line(open, is_store, number, address) ||
                               (!is_store && !(first->known >> offset_of(address) >> width)))))
         return;
     const uintptr_t at = (uintptr_t)address, offset = offset_of(address);

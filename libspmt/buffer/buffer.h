@@ -17,7 +17,10 @@ typedef struct Annex {
 
 /* Its three arrays are reserved whole, and never move: a collector may read them at any moment. */
 typedef struct Buffer {
-    spmt_buffer open;
+    union {
+        spmt_buffer open;
+        spmt_ranged_buffer ranged;
+    };
     volatile AO_t count; /* Of lines, with the one at 0. None if the buffer is closed. */
     size_t limit;
     Annex *annexes;

@@ -89,7 +89,7 @@ static Place find_in_range(Builder *b, const Target *target, bool is_store)
     LLVMBuilderRef llvm = b->llvm;
     Place place = {.number = dealt++ % SPMT_RANGES, .missed = ir_block(b)};
     Ir buffer = ir_load_at(b, ir_child(b), offsetof(spmt_jvm_child, buffer), b->i64, HEADERS);
-    Ir range = ir_offset(b, buffer, offsetof(spmt_buffer, ranges[is_store][place.number]));
+    Ir range = ir_offset(b, buffer, offsetof(spmt_ranged_buffer, ranges[is_store][place.number]));
 #define OF_RANGE(field) ir_load_at(b, range, offsetof(spmt_range, field), b->i64, KINDS)
     Ir distance = LLVMBuildSub(llvm, target->address, OF_RANGE(start), "");
     Block covered = ir_block(b);

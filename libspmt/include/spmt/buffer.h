@@ -44,8 +44,13 @@ typedef struct spmt_buffer {
     char *lines;
     uint32_t *index; /* Distances from `lines`. The line at 0 matches no address. */
     size_t index_mask;
-    spmt_range ranges[2][SPMT_RANGES]; /* For loads, and for stores. */
 } spmt_buffer;
+
+/* Every buffer is the start of one of these. */
+typedef struct spmt_ranged_buffer {
+    spmt_buffer buffer;
+    spmt_range ranges[2][SPMT_RANGES]; /* For loads, and for stores. */
+} spmt_ranged_buffer;
 
 /* Forgets every read and every write. */
 SPMT_API void spmt_buffer_clear(spmt_buffer *buffer);
@@ -140,8 +145,10 @@ SPMT_BUFFER_INLINE bool spmt_buffer_store(spmt_buffer *buffer, void *address, si
 }
 
 /* NULL unless the range covers the address. */
-SPMT_BUFFER_INLINE spmt_line *spmt_range_line(const spmt_range *range, const void *address)
+SPMT_BUFFER_INLINE spmt_line *spmt_range_line(const spmt_buffer *buffer, bool is_store,
+                                              unsigned number, const void *address)
 {
+    const spmt_range *const range = &((const spmt_ranged_buffer *)buffer)->ranges[is_store][number];
     if ((uintptr_t)address - range->start >= range->bytes)
         return NULL;
     return (spmt_line *)(range->base + (uintptr_t)address / SPMT_LINE_BYTES * range->stride);
@@ -151,7 +158,7 @@ SPMT_BUFFER_INLINE spmt_line *spmt_range_line(const spmt_range *range, const voi
 SPMT_BUFFER_INLINE bool spmt_range_load(const spmt_buffer *buffer, unsigned number,
                                         const void *address, size_t width, uint64_t *bits)
 {
-    const spmt_line *const line = spmt_range_line(&buffer->ranges[false][number], address);
+    const spmt_line *const line = spmt_range_line(buffer, false, number, address);
     if (line)
         *bits = spmt_peek((const char *)line->data + (uintptr_t)address % SPMT_LINE_BYTES, width);
     return line != NULL;
@@ -160,7 +167,7 @@ SPMT_BUFFER_INLINE bool spmt_range_load(const spmt_buffer *buffer, unsigned numb
 SPMT_BUFFER_INLINE bool spmt_range_store(spmt_buffer *buffer, unsigned number, void *address,
                                          size_t width, uint64_t bits)
 {
-    spmt_line *const line = spmt_range_line(&buffer->ranges[true][number], address);
+    spmt_line *const line = spmt_range_line(buffer, true, number, address);
     const size_t offset = (uintptr_t)address % SPMT_LINE_BYTES;
     const uint64_t mask = ((UINT64_C(1) << width) - 1) << offset;
     if (!line || line->known & ~line->written & mask)
