@@ -34,7 +34,8 @@ static void **push_contents(void **top, void *const *object)
     tally.of_parents += ((const Object *)object)->owner ? 0 : bytes;
     if (kind == GC_I_PTRFREE)
         return top;
-    for (void *const *word = object; word < object + bytes / sizeof *word; word++) {
+    /* The first field comes off the stack first, since what it leads to mostly lies next. */
+    for (void *const *word = object + bytes / sizeof *word; word-- > object;) {
         if (may_be_in_heap(*word) && GC_base(*word) == *word)
             top = push(top, *word);
     }
