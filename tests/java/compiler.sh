@@ -16,7 +16,14 @@ public class Spills {
     public static void main(String[] args) { System.out.println(descend(900, 0)); }
 }
 END
-compile "$scratch/Spills.java" "$java"/compiler/*.java "$java/conformance/Show.java" "$java/conformance/Instructions.java" \
+cat >"$scratch/Huge.java" <<END
+public class Huge {
+    static int x;
+    static void run(int[] a, int i) { $(yes 'a[i] += x; x ^= a[++i];' | head -n 600) }
+    public static void main(String[] args) { for (int i = 0; i < 300; i++) run(new int[601], 0); }
+}
+END
+compile "$scratch/Spills.java" "$scratch/Huge.java" "$java"/compiler/*.java "$java/conformance/Show.java" "$java/conformance/Instructions.java" \
     "$java"/programs/*.java "$java/speculation/Placeholders.java" "$java/speculation/Slices.java"
 careful="-Xbatch -XX:CompileThreshold=100"
 at_once="-Xcomp -XX:CompileThreshold=100"
@@ -101,6 +108,12 @@ keeps_to_its_stack() {
         grep "Spills.descend .*stays interpreted" "$scratch/units"
 }
 check "a method that would overflow the native stack is interpreted" keeps_to_its_stack
+
+refuses_what_takes_long() {
+    # shellcheck disable=SC2086 # The options are several words.
+    "$spmt_java" $careful -XX:+PrintCompilation -cp "$classes" Huge 2>&1 | grep "Huge.run .*stays interpreted"
+}
+check "so is one that would take too long to compile" refuses_what_takes_long
 
 modes=stress spmt_options="-Xcomp -XX:+DeoptimizeRandom"
 same_as_java Instructions -cp "$classes" Instructions

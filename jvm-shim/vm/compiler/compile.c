@@ -18,6 +18,11 @@ static const char passes[] = "function(simplifycfg,early-cse<memssa>,instcombine
                              "loop-mssa(licm,simple-loop-unswitch),simplifycfg)";
 static const char quick_passes[] = "function(simplifycfg)";
 
+/* The time to compile follows the size of LLVM's function, in operands, and grows a little faster.
+ * Above the first it is not optimised, and above the second it is refused. Either takes up to
+ * about a third of a second. */
+enum { LARGEST_OPTIMISED = 12000, LARGEST_EMITTED = 40000 };
+
 static struct {
     const Host *host;
     LLVMTargetMachineRef machines[2]; /* The second is for quick code. */
@@ -144,8 +149,24 @@ static void print_code(const Builder *b)
     LLVMDisposeModule(copy);
 }
 
+static size_t count_operands(const Builder *b)
+{
+    size_t count = 0;
+    for (Block block = LLVMGetFirstBasicBlock(b->function); block;
+         block = LLVMGetNextBasicBlock(block)) {
+        for (Ir ir = LLVMGetFirstInstruction(block); ir; ir = LLVMGetNextInstruction(ir))
+            count += (size_t)LLVMGetNumOperands(ir);
+    }
+    return count;
+}
+
 static bool emit(Builder *b, const bool *has_failed)
 {
+    const size_t operands = count_operands(b);
+    if (operands > LARGEST_EMITTED)
+        return false;
+    b->is_quick |=
+        operands > LARGEST_OPTIMISED; /* The unit does not say so, lest it be made again. */
     LLVMErrorRef error = LLVMRunPasses(b->module, b->is_quick ? quick_passes : passes,
                                        back_end.machines[b->is_quick], back_end.options);
     if (error) {
