@@ -29,7 +29,7 @@ static bool holds(const Object *array, int64_t first, int64_t count, size_t widt
 
 /* Gives `*count` bytes, which it may make fewer. NULL if a child's buffer refuses. */
 SPMT_JVM_INLINE const uint8_t *view(const Bridge *bridge, const Object *array, size_t offset,
-                                  size_t *count, Room *room)
+                                    size_t *count, Room *room)
 {
     const uint8_t *const bytes = ARRAY_ELEMENTS(uint8_t, array) + offset;
     if (!bridge->child || spmt_jvm_is_private(bridge->child, &array->owner) ||
@@ -62,7 +62,7 @@ static inline uint64_t word_at(const uint8_t *bytes)
 
 /* Gives the offset of the first byte that differs, with the difference, or else -1. */
 SPMT_JVM_INLINE int64_t differ(const Bridge *bridge, const Object *one, size_t one_at,
-                             const Object *other, size_t other_at, size_t bytes, int *difference)
+                               const Object *other, size_t other_at, size_t bytes, int *difference)
 {
     Room rooms[2];
     for (size_t done = 0, count; (count = bytes - done); done += count) {
