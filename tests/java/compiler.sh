@@ -82,10 +82,13 @@ same_as_java Corners -cp "$classes" Corners
 same_as_java "a weak reference and a full heap" -Xmx32m -cp "$classes" Exact memory
 modes="off stress"
 same_as_java "the intrinsics of strings and arrays" -cp "$classes" Bulk
-spmt_options="-Xbatch -XX:CompileThreshold=1000"
+modes=off spmt_options="-Xbatch -XX:CompileThreshold=1000"
 same_as_java "loops that lose their range checks" -cp "$classes" Ranges 3000
-spmt_options=$at_random
-same_as_java "those loops, falling back at random" -cp "$classes" Ranges 30
+# Otherwise a child of these modes would mostly interpret, in search of a call to fork at.
+modes="eager stress" spmt_options="$careful -XX:+DeoptimizeRandom"
+same_as_java "loops over logged arrays" -cp "$classes" Logged
+modes="off stress" spmt_options=$at_random
+same_as_java "loops without range checks, falling back at random" -cp "$classes" Ranges 30
 same_as_java "Exact, falling back at random" -cp "$classes" Exact
 
 # Nothing else could make that code outdated.

@@ -37,6 +37,31 @@ START_TEST(barriers_log_loads_and_hold_stores_back)
 }
 END_TEST
 
+static int32_t elements[100];
+
+static spmt_stop read_by_range(spmt_child *child, Frame **top)
+{
+    (void)child, (void)top;
+    uint64_t bits;
+    ck_assert(spmt_jvm_load_barrier_for(SPMT_JVM_INT)(self, &elements[10], KIND).is_loaded);
+    spmt_jvm_open_range(self, false, 3, &elements[10], SPMT_JVM_INT, 79);
+    for (int i = 12; i < 88; i++)
+        ck_assert(spmt_range_load(self->buffer, 3, &elements[i], 4, &bits) && bits == (i == 50));
+    return SPMT_STOP_UNSAFE;
+}
+
+START_TEST(range_logs_just_the_elements_ahead)
+{
+    elements[50] = 1;
+    speculate(P, read_by_range);
+    elements[9] = elements[90] = 1;
+    ck_assert(leave(P, 0));
+    speculate(P, read_by_range);
+    elements[89] = 1;
+    ck_assert(!leave(P, 0));
+}
+END_TEST
+
 static spmt_stop enter_twins(spmt_child *child, Frame **top)
 {
     uint64_t *const slots = (*top)->slots;
@@ -95,6 +120,7 @@ Suite *test_suite(void)
 {
     return suite_of("compiled", start_shim, end_shim,
                     TESTS(barriers_log_loads_and_hold_stores_back,
+                          range_logs_just_the_elements_ahead,
                           twin_may_overwrite_a_deferred_slot_but_not_use_it,
                           twin_counts_only_on_quiet_kinds_that_were_read,
                           chore_costs_least_where_a_core_is_free));

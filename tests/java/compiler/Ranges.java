@@ -1,3 +1,6 @@
+import java.lang.invoke.MethodHandle;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.MethodType;
 import java.util.Arrays;
 
 /** Counted loops, which are compiled for arguments that fit and then get some that do not. */
@@ -6,8 +9,6 @@ public class Ranges {
     static int[] shared;
     int[] field;
     int size;
-
-    interface Loop { void run(int[] a, int[] b, int from, int to, int shift); }
 
     static void up(int[] a, int[] b, int from, int to, int shift) {
         for (int i = from; i < to; i++) a[i] += b[i + shift];
@@ -119,10 +120,12 @@ public class Ranges {
     }
 
     static final Ranges OWNER = new Ranges();
-    static final Loop[] LOOPS = {Ranges::up, Ranges::upTo, Ranges::down, Ranges::swapped,
-        Ranges::byThree, Ranges::wrongWay, Ranges::endsEarly, Ranges::throwsMidway, Ranges::skips,
-        Ranges::movesItsLimit, Ranges::ofStatic, Ranges::ofFields, Ranges::ofTwoClasses,
-        Ranges::ofCast, Ranges::nested};
+
+    /** They are called by handles, so that each has a unit of its own, which every case enters. */
+    static final String LOOPS = "up upTo down swapped byThree wrongWay endsEarly throwsMidway skips"
+        + " movesItsLimit ofStatic ofFields ofTwoClasses ofCast nested";
+    static final MethodType TYPE =
+        MethodType.methodType(void.class, int[].class, int[].class, int.class, int.class, int.class);
 
     /** From, to and shift. With the last ones the index is in range, but the counter overflows. */
     static final int[][] CASES = {{0, 39, 0}, {0, 40, 0}, {0, 41, 0}, {-1, 5, 0}, {1, 40, 0},
@@ -136,33 +139,22 @@ public class Ranges {
         return a;
     }
 
-    static String attempt(Loop loop, int[] a, int[] b, int[] with) {
+    static String attempt(MethodHandle loop, int[] a, int[] b, int[] with) throws Throwable {
         String outcome = "";
         try {
-            loop.run(a, b, with[0], with[1], with[2]);
+            loop.invokeExact(a, b, with[0], with[1], with[2]);
         } catch (RuntimeException e) {
             outcome = e.getClass() + (e instanceof IndexOutOfBoundsException ? e.getMessage() : "");
         }
         return outcome + " " + Arrays.hashCode(a) + " " + Arrays.hashCode(b);
     }
 
-    /** Children log these arrays, since their parent writes them too. */
-    static long work(byte[] bytes, char[] chars, double[] reals, int row) {
-        int from = row % 8 * 300 + row % 5, to = from + 290 + row % 23;
-        long sum = 0;
-        for (int i = from; i < to; i++) reals[i] = reals[i + 1] * 0.5 + bytes[i];
-        for (int i = to; i > from; i--) bytes[i] = (byte) (bytes[i - 1] + chars[i] + row);
-        for (int i = from; i < to; i++) chars[i] = (char) (i * row);
-        for (int i = from, k = to; i < k; ) sum += chars[i] < chars[k] ? bytes[i++] : reals[k--];
-        for (int i = from; i < to && chars[i] != 600; i += 2) sum += bytes[i];
-        return sum;
-    }
-
-    public static void main(String[] args) {
+    public static void main(String[] args) throws Throwable {
         int warm = Integer.parseInt(args[0]);
-        for (Loop loop : LOOPS) {
+        for (String name : LOOPS.split(" ")) {
+            MethodHandle loop = MethodHandles.lookup().findStatic(Ranges.class, name, TYPE);
             int[] a = fresh(), b = fresh();
-            for (int i = 0; i < warm; i++) loop.run(a, b, 3, 5 + i % 3, 0);
+            for (int i = 0; i < warm; i++) loop.invokeExact(a, b, 3, 5 + i % 3, 0);
             for (int[] with : CASES) {
                 System.out.println(attempt(loop, fresh(), fresh(), with));
                 System.out.println(attempt(loop, a = fresh(), a, with));
@@ -170,12 +162,5 @@ public class Ranges {
             System.out.println(attempt(loop, null, b, CASES[0]) + attempt(loop, null, null, CASES[10]));
         }
         for (int i = 0; i < 10 * warm; i++) stopsShort(new int[] {1, 1, 0}, i < warm ? 2 + i % 2 : 50);
-
-        byte[] bytes = new byte[2500];
-        char[] chars = new char[2500];
-        double[] reals = new double[2500];
-        long[] sums = new long[4000];
-        for (int row = 0; row < sums.length; row++) sums[row] = work(bytes, chars, reals, row);
-        System.out.println(Arrays.hashCode(sums) + " " + Arrays.hashCode(reals));
     }
 }
