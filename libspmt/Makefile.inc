@@ -68,7 +68,6 @@ libspmt_la_SOURCES = \
     libspmt/policy/account.c \
     libspmt/policy/account.h \
     libspmt/policy/auto.c \
-    libspmt/policy/budget.c \
     libspmt/policy/budget.h \
     libspmt/policy/chores.c \
     libspmt/policy/eager.c \

@@ -30,7 +30,8 @@ static int64_t ask_parents(spmt_runtime *runtime, int64_t now)
         if (ask_at > now)
             next = lesser(next, ask_at);
         else if (!runtime_has_free_core(runtime))
-            next = lesser(next, workers_next_look(&runtime->workers, now));
+            next = lesser(next,
+                          workers_next_look(&runtime->workers, now + runtime->parameters.famine));
         else if (!AO_compare_and_swap_full(&parent->ask_at, (AO_t)ask_at, NEVER))
             next = now; /* The parent has just put it off, and sends no news of that. */
         else

@@ -13,7 +13,7 @@
  * longer. docs/native.md has the reasons. */
 #define SCALE                                                                          \
     "trial=3ms,shortest_chunk=300us,longest_chunk=100ms,memory=200ms,most_credit=8ms," \
-    "fork_cost=20us,exploration=1%,iteration_cost=6ns"
+    "fork_cost=20us,exploration=1%,iteration_cost=6ns,checking=3%"
 
 static const size_t no_floor = 0, highest_floor = SIZE_MAX;
 

@@ -10,13 +10,12 @@
 /* A parent's. */
 typedef struct Account {
     Budget budget;
-    Reading children;  /* Their totals. */
-    Grain pace;        /* Of its own progress. */
-    int64_t forked_at; /* Its last fork, */
-    int64_t useful_at; /* and the last at a site that pays, or the last gain that freed a worker. */
-    int64_t polled_at;
-    bool has_forked;    /* At that poll. */
-    int64_t offered_at; /* When it last took the offer of a loop. */
+    _Alignas(64) int64_t gain; /* Of all its children. */
+    Grain pace;                /* Of its own progress. */
+    int64_t
+        useful_at; /* Its last fork at a site that pays, or the last gain that freed a worker. */
+    int64_t offers_at; /* The last poll that took offers of loops, as one does in each trial. */
+    bool has_forked, takes_offers; /* At its last poll. */
 } Account;
 
 static inline Account *account_of(const spmt_parent *parent)
@@ -34,8 +33,7 @@ static inline bool account_can_explore(const spmt_parent *parent, int64_t lost, 
 
 void account_open(spmt_parent *parent);
 
-/* At each poll. */
-void account_review(spmt_parent *parent, int64_t now);
+void account_note_poll(spmt_parent *parent, bool has_forked, int64_t now);
 
 /* Enters a stopped child's gain or loss, once. */
 void account_settle(spmt_child *child, spmt_fate fate);
@@ -43,7 +41,7 @@ void account_settle(spmt_child *child, spmt_fate fate);
 /* The parent has spent that long on finding nowhere to fork. */
 void account_refuse(spmt_parent *parent, int64_t cost, int64_t now);
 
-/* Idle workers are to ask again at that time, or after any audit. */
+/* Idle workers are to ask again at that time. */
 void account_invite(spmt_parent *parent, int64_t time);
 
 /* The children past the stops of a site's children have an estimate of their own. What they gain

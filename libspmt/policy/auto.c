@@ -27,39 +27,17 @@ typedef struct Candidate {
 
 typedef struct Choice {
     Candidate paying, untried;
-    unsigned oldest; /* The distance of the oldest that could be tried. */
 } Choice;
 
-static int64_t bit_length(int64_t number)
-{
-    return number > 0 ? 64 - __builtin_clzll((uint64_t)number) : 0;
-}
-
-/* A site has the benefit of the doubt until its children have run for as long as an audit. */
+/* A site has the benefit of the doubt until its children have run for a famine's length. */
 static bool yields_little(const Estimate *estimate, const Parameters *parameters)
 {
-    return estimate->time > parameters->audit && estimate_yield(estimate) < parameters->good_yield;
-}
-
-/* How a candidate ranks: by its debt, and a trifle for each frame between it and the oldest. Else
- * small sites would keep a large one waiting. */
-static int64_t handicap(const Choice *choice, const Candidate *candidate,
-                        const Parameters *parameters)
-{
-    return candidate->estimate.lost + (choice->oldest - candidate->distance) * parameters->trifle;
-}
-
-/* A child must stop where its heir begins. So it tries only its own site, and the calls of its own
- * frame of which nothing is known. */
-static bool may_try(const spmt_child *child, const Candidate *candidate)
-{
-    return candidate->point.site == child->site_key ||
-           (frame_height(&child->task, candidate->point.frame) == child->fork_start &&
-            !candidate->estimate.children);
+    return estimate->time > parameters->famine && estimate_yield(estimate) < parameters->good_yield;
 }
 
 /* Candidates come youngest first. An older frame promises longer children, so it wins unless it is
- * known to yield less, or has lost more than its age makes up for. A child needs a clear gain. */
+ * known to yield less, or has lost over a trifle more. A child must stop where its heir begins, so
+ * it needs a clear gain, and tries no site but its own. */
 static void consider(Choice *choice, const Candidate *older, const spmt_child *forker,
                      const Parameters *parameters)
 {
@@ -71,10 +49,9 @@ static void consider(Choice *choice, const Candidate *older, const spmt_child *f
         if (!choice->paying.point.frame || !is_poor ||
             yields_little(&choice->paying.estimate, parameters))
             choice->paying = *older;
-    } else if (!forker || may_try(forker, older)) {
-        choice->oldest = older->distance;
+    } else if (!forker || older->point.site == forker->site_key) {
         if (!choice->untried.point.frame ||
-            estimate->lost <= handicap(choice, &choice->untried, parameters))
+            estimate->lost <= choice->untried.estimate.lost + parameters->trifle)
             choice->untried = *older;
     }
 }
@@ -105,16 +82,6 @@ static bool is_worth_trying(const Choice *choice, bool is_in_child, const Parame
     return is_new && choice->untried.distance > choice->paying.distance;
 }
 
-/* What a try must leave of the allowance. Tries in quick succession are at ever younger frames, and
- * would spend it all within microseconds. */
-static int64_t reserve(const Task *task, const spmt_child *forker, const Choice *choice,
-                       int64_t now)
-{
-    const Parameters *const parameters = &task->runtime->parameters;
-    const bool is_hasty = !forker && now - account_of(task->parent)->forked_at < parameters->trial;
-    return is_hasty ? parameters->trial : handicap(choice, &choice->untried, parameters);
-}
-
 /* How many calls of its loop a child should leave to its forker, beyond the one in progress. */
 static unsigned hops_for(const spmt_child *child, const Estimate *estimate)
 {
@@ -128,17 +95,6 @@ static unsigned hops_for(const spmt_child *child, const Estimate *estimate)
     return (unsigned)(estimate->calls_left ? lesser(hops, (estimate->calls_left - 1) / 2) : hops);
 }
 
-static Plan plan_for(const spmt_runtime *runtime, const Estimate *estimate, const Estimate *rival)
-{
-    const Parameters *const parameters = &runtime->parameters;
-    const bool has_rival = rival && rival->credit >= parameters->most_credit;
-    return (Plan){
-        .limit = has_rival ? parameters->trial : estimate_limit(estimate, parameters),
-        .displaced = has_rival ? lesser(estimate_yield(rival), WHOLE) : 0,
-        .checking = share_of(parameters->checking, estimate_risk(estimate)) + 1,
-    };
-}
-
 /* With workers to spare, a child of a site that pays watches for its loop's next call. */
 static void watch_for_loop(spmt_child *child, const Estimate *estimate)
 {
@@ -149,10 +105,8 @@ static void watch_for_loop(spmt_child *child, const Estimate *estimate)
 }
 
 static void launch(spmt_child *child, spmt_child *forker, const Estimate *estimate,
-                   const Estimate *rival, const void *aside)
+                   const void *aside)
 {
-    const spmt_runtime *const runtime = child->task.runtime;
-    child->plan = plan_for(runtime, estimate, rival);
     child->plan.turn = forker ? forker->plan.turn + 1 : AO_load(&child->task.parent->ended);
     watch_for_loop(child, estimate);
     quiet_watch(child, quiet_usual_kinds(child->site));
@@ -165,25 +119,25 @@ static void launch(spmt_child *child, spmt_child *forker, const Estimate *estima
         hops_begin_aside(child, aside);
     if (is_next_chunk)
         forker->plan.calls = child_hops(child) + !aside;
-    if (!forker) {
-        child->plan.parent_progress = child->task.parent->task.context->progress;
-        child->plan.forked_at = clock_now();
-    }
-    fork_start(child, (unsigned)bit_length(estimate->credit));
+    fork_start(child, 0);
 }
 
-/* NULL, with the reason in `*refusal`, if it forks nothing. `forker` is NULL for a parent. */
+/* NULL, with the reason in `*refusal`, if it forks nothing. `forker` is NULL for a parent. A try
+ * that takes the worker from a proven site is cut short. */
 static spmt_child *fork_best(Task *task, spmt_child *forker, void *frame, int64_t now,
                              Refusal *refusal)
 {
     *refusal = REFUSAL_NO_WORKER;
     if (!(task->is_unasked ? workers_can_take_one : workers_are_hungry)(task->runtime))
         return NULL;
+    const Parameters *const parameters = &task->runtime->parameters;
     const Choice choice = survey(task, forker, frame, now);
-    const bool explores =
-        choice.untried.point.frame &&
-        is_worth_trying(&choice, forker, &task->runtime->parameters) &&
-        account_can_explore(task->parent, reserve(task, forker, &choice, now), now);
+    /* Tries in quick succession are at ever younger frames, and must not empty the allowance. */
+    const bool is_hasty = !forker && now - account_of(task->parent)->offers_at < parameters->trial;
+    const int64_t reserve = is_hasty ? parameters->trial : choice.untried.estimate.lost;
+    const bool explores = choice.untried.point.frame &&
+                          is_worth_trying(&choice, forker, parameters) &&
+                          account_can_explore(task->parent, reserve, now);
     const Candidate *const best = explores ? &choice.untried : &choice.paying;
     *refusal = !choice.untried.point.frame    ? REFUSAL_NO_POINT
                : choice.untried.estimate.lost ? REFUSAL_NO_GAIN
@@ -192,10 +146,12 @@ static spmt_child *fork_best(Task *task, spmt_child *forker, void *frame, int64_
         return NULL;
     *refusal = REFUSAL_LIMIT;
     spmt_child *const child = fork_prepare(task, &best->point);
-    if (child)
-        launch(child, forker, &best->estimate,
-               explores && choice.paying.point.frame ? &choice.paying.estimate : NULL, NULL);
-    if (child && !forker && !explores)
+    if (!child)
+        return NULL;
+    const bool has_rival = explores && choice.paying.estimate.credit >= parameters->most_credit;
+    child->plan.limit = has_rival ? parameters->trial : estimate_limit(&best->estimate, parameters);
+    launch(child, forker, &best->estimate, NULL);
+    if (!forker && !explores)
         account_of(task->parent)->useful_at = now;
     return child;
 }
@@ -209,23 +165,11 @@ static bool deserves_retry(const spmt_child *child, int64_t now)
            now - child->stopped_at > whole_of(parameters->worker_price, lost);
 }
 
-/* A chain of chunks outlives each conflict, and holds its frame. It must go once its site is in
- * debt.
- */
-static bool is_dead_end(const spmt_child *child)
-{
-    if (child->depth == 1 || !child->has_hops || !child->hops.must_land)
-        return false;
-    const Estimate estimate = estimate_of(child->site);
-    return !estimate_pays(&estimate) && estimate.lost > child->task.runtime->parameters.trifle;
-}
-
 /* A child may stop long before its join. One that came to nothing is learned from at once, but
  * stays attached, which keeps its frame from being chosen again. Returns the bytes buffered. */
 static int64_t review_children(spmt_parent *parent, int64_t now)
 {
     const spmt_runtime *const runtime = parent->task.runtime;
-    const bool is_crowded = AO_load(&parent->children) > runtime->config.max_children / 2;
     size_t lines = 0;
     for (spmt_stack *stack = spmt_stack_youngest(parent->task.stack), *elder; stack;
          stack = elder) {
@@ -233,7 +177,7 @@ static int64_t review_children(spmt_parent *parent, int64_t now)
         spmt_child *const child = spmt_stack_task(stack);
         if (AO_load_acquire(&child->state) != CHILD_STOPPED)
             continue;
-        if (child_is_scouting(child) || is_dead_end(child)) {
+        if (child_is_scouting(child)) {
             spmt_stack_abort(parent->task.stack, stack, SPMT_DISMISSED);
             continue;
         }
@@ -243,7 +187,7 @@ static int64_t review_children(spmt_parent *parent, int64_t now)
             spmt_stack_youngest(stack))
             continue;
         account_settle(child, is_doomed ? SPMT_MISSPECULATED : SPMT_COMMITTED);
-        if (is_crowded || deserves_retry(child, now))
+        if (deserves_retry(child, now))
             spmt_stack_abort(parent->task.stack, stack, SPMT_DISMISSED);
     }
     return (int64_t)(lines * sizeof(spmt_line));
@@ -252,28 +196,21 @@ static int64_t review_children(spmt_parent *parent, int64_t now)
 static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
 {
     (void)is_on_entry;
-    Account *const account = account_of(parent);
     AO_store(&parent->task.context->attention, 0);
     const int64_t began = clock_now();
     if (!is_simulated())
         AO_store(&parent->core, (AO_t)sched_getcpu() + 1);
-    account_review(parent, began);
-
-    Refusal refusal = REFUSAL_BUDGET;
+    Refusal refusal = REFUSAL_LIMIT;
     spmt_child *child = NULL;
-    if (!budget_is_auditing(&account->budget, began)) {
-        refusal = REFUSAL_LIMIT;
-        if (review_children(parent, began) < parent->task.runtime->parameters.buffered_mib << 20)
-            child = fork_best(&parent->task, NULL, frame, began, &refusal);
-    }
+    if (review_children(parent, began) < parent->task.runtime->parameters.buffered_mib << 20)
+        child = fork_best(&parent->task, NULL, frame, began, &refusal);
     const int64_t now = clock_now();
     count(&parent->counters, COUNTER(parent_ns), (uint64_t)(now - began));
-    account->has_forked = child != NULL;
+    account_note_poll(parent, child != NULL, now);
     if (child) {
         child->cost = now - began;
-        child->plan.building =
-            greater(child->plan.forked_at - began - parent->task.runtime->parameters.trifle, 0);
-        account->forked_at = now;
+        child->plan.forked_at = now;
+        child->plan.parent_progress = parent->task.context->progress;
         account_invite(parent, now);
     } else {
         observe_refusal(&parent->task, refusal);
@@ -293,7 +230,7 @@ static void stop_attending(spmt_child *child)
 static bool waits_for_turn(const spmt_child *child, const Estimate *estimate)
 {
     const spmt_runtime *const runtime = child->task.runtime;
-    const int64_t lead = greater(runtime->workers.count, WHOLE / estimate_risk(estimate));
+    const int64_t lead = greater(runtime->workers.count, estimate_streak(estimate));
     const int64_t until = clock_now() + runtime->parameters.longest_pause;
     for (unsigned turns = 0;
          (int64_t)(child->plan.turn - AO_load(&child->task.parent->ended)) >= lead;) {
@@ -307,38 +244,40 @@ static bool waits_for_turn(const spmt_child *child, const Estimate *estimate)
 /* A child that begins its chunk of a loop forks the next chunk's, which does the same. That heir is
  * queued even if no worker is idle: ours will be, when this chunk is done. A child that is held up
  * in another call of the loop forks there. One past a stop does only that, and takes the loop on
- * trust, since its own call may stop it again. */
+ * trust, since its own call may stop it again. The chain outlives conflicts, so it ends with its
+ * site's credit. */
 static void relay(spmt_child *child, ForkPoint point)
 {
     const spmt_runtime *const runtime = child->task.runtime;
     const Estimate estimate = estimate_of(child->site);
     const void *const aside = point.site == child->site_key ? NULL : point.site;
-    const bool is_in_loop = estimate.loop_doubts < 0 || child->plan.sponsor;
-    if (aside ? !is_in_loop || estimate.aside_doubts > 0 : child->plan.sponsor != NULL)
+    if (child->plan.sponsor ? !aside
+                            : !estimate_pays(&estimate) || (aside && estimate.loop_doubts >= 0))
         return;
     point.site = child->site_key;
     const int64_t began = clock_now();
     const bool is_its_turn = waits_for_turn(child, &estimate);
-    const int64_t now = clock_now();
-    child->started_at += now - began; /* Waiting is no work. */
+    child->started_at += clock_now() - began; /* Waiting is no work. */
     stop_attending(child);
-    const bool is_welcome = is_its_turn &&
-                            !budget_is_auditing(&account_of(child->task.parent)->budget, now) &&
-                            AO_load(&runtime->running_parents) + AO_load(&runtime->workers.busy) <=
-                                runtime->config.cores;
+    const bool is_welcome =
+        is_its_turn && AO_load(&runtime->running_parents) + AO_load(&runtime->workers.busy) <=
+                           runtime->config.cores;
     spmt_child *const heir = is_welcome ? fork_prepare(&child->task, &point) : NULL;
-    if (heir)
-        launch(heir, child, &estimate, NULL, aside);
+    if (heir) {
+        heir->plan.limit = estimate_limit(&estimate, &runtime->parameters);
+        launch(heir, child, &estimate, aside);
+    }
 }
 
 static bool is_doomed(spmt_child *child, int64_t now)
 {
     if (now < child->plan.next_check || !runtime_uses(child->task.runtime, SPMT_EARLY_CHECKS))
         return false;
+    const Parameters *const parameters = &child->task.runtime->parameters;
     const bool is_stale = techniques_foresee_failure(child) || buffer_is_stale(child->buffer);
     const int64_t after = clock_now();
-    child->plan.next_check = after + greater(whole_of(child->plan.checking, after - now),
-                                             child->task.runtime->parameters.trifle);
+    child->plan.next_check =
+        after + greater(whole_of(parameters->checking, after - now), parameters->trifle);
     return is_stale;
 }
 
@@ -359,14 +298,14 @@ static spmt_stop poll_child(spmt_child *child, void *frame, bool is_on_entry, bo
         return SPMT_STOP_TRIAL;
     quiet_reconsider(child, now);
     Refusal refusal; /* One that may be cut short would leave a gap before its heir. */
-    if (child->plan.limit == NEVER &&
-        !budget_is_auditing(&account_of(child->task.parent)->budget, now))
+    if (child->plan.limit == NEVER)
         fork_best(&child->task, child, frame, now, &refusal);
     return SPMT_GO_ON;
 }
 
 /* Its own worker will be free for the heir at once. A loss is entered only at its join, so a line
- * of such children ends when it has risked their credit, counting a trifle for each stop. */
+ * of such children ends when it has risked their credit. Each holds a frame meanwhile, so a trial
+ * covers only `penalty` of them. */
 static void fork_past_stop(spmt_child *child, const ForkPoint *point)
 {
     spmt_runtime *const runtime = child->task.runtime;
@@ -374,32 +313,31 @@ static void fork_past_stop(spmt_child *child, const ForkPoint *point)
     Site *const sponsor = child->plan.sponsor ? child->plan.sponsor : child->site;
     const Estimate estimate = estimate_of(site_past_stops(runtime->sites, sponsor));
     const int64_t now = clock_now();
-    const int64_t risked =
-        child->plan.sponsor ? child->plan.risked + now - child->started_at + parameters->trifle : 0;
+    const int64_t risked = child->plan.sponsor ? child->plan.risked + now - child->started_at +
+                                                     parameters->trial / parameters->penalty
+                                               : 0;
     const bool is_welcome =
         risked < estimate_cover(&estimate, parameters) &&
         (estimate_pays(&estimate) ||
-         account_can_explore(child->task.parent, estimate_debt(&estimate, now, parameters), now)) &&
-        !budget_is_auditing(&account_of(child->task.parent)->budget, now);
+         account_can_explore(child->task.parent, estimate_debt(&estimate, now, parameters), now));
     spmt_child *const heir = is_welcome ? fork_prepare(&child->task, point) : NULL;
     if (heir) {
-        heir->plan = plan_for(runtime, &estimate, NULL);
+        heir->plan.limit = estimate_limit(&estimate, parameters);
         heir->plan.sponsor = sponsor;
         heir->plan.risked = risked;
         heir->plan.turn = child->plan.turn + 1;
         watch_for_loop(heir, &estimate);
-        fork_start(heir, (unsigned)bit_length(estimate.credit));
+        fork_start(heir, 0);
     }
 }
 
 /* A wrong guess loses all that the child has done; a stop loses nothing. */
 static bool trusts(spmt_child *child, unsigned confidence, uint64_t *guess)
 {
-    enum { ANY = 1, HIGH = FULL_CONFIDENCE - 2 }; /* After a miss, that takes two hits. */
     (void)guess;
-    const bool has_little =
-        clock_now() - child->started_at < child->task.runtime->parameters.trifle;
-    return confidence >= (has_little ? ANY : HIGH);
+    const Parameters *const parameters = &child->task.runtime->parameters;
+    const bool has_little = clock_now() - child->started_at < parameters->trifle;
+    return has_little ? confidence > 0 : confidence >= REGAINED_CONFIDENCE;
 }
 
 const Policy auto_policy = {

@@ -8,13 +8,9 @@
 #include "libspmt/state/child.h"
 #include "libspmt/techniques/hops.h"
 
-enum {
-    LEAST_ENTRIES = 8,   /* A stake lasts for so many, however long they are. */
-    ENTRIES_BILLED = 32, /* At once, where they are short. */
-    FAIR_PART = 2,       /* Calls that give 1 in so many of a good yield keep their loop plain. */
-    MOST_RANDOM_CHUNK = 32,
-    STRESS_ENTRIES = 256, /* The mean number before a loop is made plain again. */
-};
+/* For the policies that look for faults: the longest chunk, and the mean numbers of offers before a
+ * loop is taken and of entries before it is made plain again. */
+enum { MOST_RANDOM_CHUNK = 32, STRESS_OFFERS = 8, STRESS_ENTRIES = 256 };
 
 static bool is_controlled(const Task *task)
 {
@@ -92,54 +88,51 @@ bool spmt_wants_loops(const spmt_parent *parent, spmt_loop_form form)
         return parent->task.runtime->config.policy == SPMT_STRESS;
     const Parameters *const parameters = &parent->task.runtime->parameters;
     const Account *const account = account_of(parent);
-    const int64_t now = account->polled_at;
-    const Reading spell = account->budget.spell;
-    const bool is_underused = (form == SPMT_LOOP_IN_CHUNKS || !account->has_forked) &&
-                              spell.gain < share_of(parameters->good_yield, spell.time) *
-                                               parent->task.runtime->workers.count;
-    return account_can_explore(parent, parameters->loop_stake, now) &&
-           now - account->offered_at > parameters->trial &&
-           (now - parent->gained_at > parameters->famine || is_underused);
+    const int64_t now = account->offers_at;
+    return account->takes_offers && account_can_explore(parent, parameters->loop_stake, now) &&
+           (form == SPMT_LOOP_IN_CHUNKS || !account->has_forked ||
+            now - parent->gained_at > parameters->famine);
 }
 
 /* A fork at a call does better than a chunk where either works. So the loop's calls have their
- * chance first, for a famine's length, in which they must yield a fair part of what is good. */
+ * chance first, for a famine's length, in which they must pay for a worker. What they gain beyond
+ * that is kept against a bad patch. */
 static bool has_starved(const spmt_parent *parent, LoopRecord *loop)
 {
     const Parameters *const parameters = &parent->task.runtime->parameters;
     const Account *const account = account_of(parent);
-    const int64_t time = account->polled_at - read_number(&loop->hungry_since);
-    const int64_t gain = account->children.gain - read_number(&loop->gain_before);
-    const bool is_fed =
-        !AO_load(&loop->hungry_since) ||
-        FAIR_PART * gain > share_of(parameters->good_yield, greater(time, parameters->famine));
-    if (is_fed) {
-        AO_store(&loop->hungry_since, (AO_t)account->polled_at);
-        AO_store(&loop->gain_before, (AO_t)account->children.gain);
+    const int64_t since = read_number(&loop->fed_at), time = account->offers_at - since;
+    const int64_t surplus =
+        account->gain - read_number(&loop->gain_before) - share_of(parameters->worker_price, time);
+    if (!since || surplus > 0) {
+        const int64_t kept = since ? lesser(surplus, parameters->most_credit) : 0;
+        AO_store(&loop->fed_at, (AO_t)account->offers_at);
+        AO_store(&loop->gain_before, (AO_t)(account->gain - kept));
     }
-    return !is_fed && time >= parameters->famine;
+    return since && surplus <= 0 && time >= parameters->famine;
 }
 
-/* A loop waits the longer, the more that it has lost. */
+/* A loop must have been seen before, and have rested until its debt is gone. */
 static bool takes_offer(spmt_parent *parent, Site *site, spmt_loop_form form)
 {
     const Parameters *const parameters = &parent->task.runtime->parameters;
     Account *const account = account_of(parent);
-    const int64_t now = account->polled_at;
-    if (!AO_load(&site->loop.first_seen))
-        AO_store(&site->loop.first_seen, (AO_t)now);
+    const int64_t now = account->offers_at;
     Estimate estimate = estimate_of(site);
-    const int64_t wait = whole_of(parameters->exploration, SITES_SHARING * estimate.lost);
-    if ((form == SPMT_LOOP_IN_CHUNKS && !has_starved(parent, &site->loop)) ||
-        account->offered_at == now ||
-        !account_can_explore(parent, estimate.lost + parameters->loop_stake, now) ||
-        now - read_number(&site->loop.first_seen) < parameters->trial + wait)
-        return false;
-    estimate.stake = parameters->loop_stake;
-    site_set_estimate(site, &estimate);
-    AO_store(&site->loop.billed_at, (AO_t)now);
-    account->offered_at = now;
-    return true;
+    const bool is_taken = (form == SPMT_LOOP_WHOLE || has_starved(parent, &site->loop)) &&
+                          account->takes_offers && estimate.tried_at && estimate.tried_at < now &&
+                          !estimate_debt(&estimate, now, parameters);
+    if (is_taken || !estimate.tried_at) {
+        estimate.tried_at = now;
+        estimate.stake = is_taken ? parameters->loop_stake : 0;
+        site_set_estimate(site, &estimate);
+        AO_store(&site->loop.billed_at, (AO_t)now);
+    }
+    if (is_taken) {
+        account->takes_offers = false;
+        AO_store(&site->loop.fed_at, 0);
+    }
+    return is_taken;
 }
 
 bool spmt_offer_loop(spmt_parent *parent, const void *key, spmt_loop_form form)
@@ -148,21 +141,22 @@ bool spmt_offer_loop(spmt_parent *parent, const void *key, spmt_loop_form form)
     const bool is_taken = is_controlled(&parent->task)
                               ? takes_offer(parent, site, form)
                               : parent->task.runtime->config.policy == SPMT_STRESS &&
-                                    task_roll(&parent->task) % LEAST_ENTRIES == 0;
+                                    task_roll(&parent->task) % STRESS_OFFERS == 0;
     if (is_taken)
         AO_store(&site->loop.openings, AO_load(&site->loop.openings) + 1);
     return is_taken;
 }
 
 /* A chunk ends every child that hops within it, so it pays rent even if its entries cost nothing.
- */
+ * Its stake lasts for `trust` entries, however long. Cheap entries are billed once they have cost
+ * as much as a fork. */
 static bool pays_its_way(spmt_parent *parent, Site *site)
 {
     const Parameters *const parameters = &parent->task.runtime->parameters;
     LoopRecord *const loop = &site->loop;
     const int64_t iterations = grain_of(site).iterations;
     const int64_t entries = read_number(&loop->entries) + 1;
-    const bool is_due = iterations || entries >= ENTRIES_BILLED;
+    const bool is_due = iterations || entries * parameters->entry_cost >= parameters->fork_cost;
     AO_store(&loop->entries, is_due ? 0 : (AO_t)entries);
     if (!is_due)
         return true;
@@ -170,7 +164,7 @@ static bool pays_its_way(spmt_parent *parent, Site *site)
     const int64_t now = clock_now();
     const int64_t rent =
         lesser(share_of(parameters->exploration, now - read_number(&loop->billed_at)),
-               parameters->loop_stake / LEAST_ENTRIES);
+               parameters->loop_stake / parameters->trust);
     const int64_t cost = entries * parameters->entry_cost + iterations * parameters->iteration_cost;
     AO_store(&loop->billed_at, (AO_t)now);
     Estimate estimate = estimate_of(site);

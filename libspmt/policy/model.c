@@ -3,9 +3,6 @@
 
 #include <assert.h>
 
-/* A site's sums are halved after this many children, however short they are. */
-enum { MOST_CHILDREN = 128 };
-
 typedef union Words {
     Estimate estimate;
     AO_t words[SITE_ESTIMATE_WORDS];
@@ -30,7 +27,8 @@ void site_set_estimate(Site *site, const Estimate *estimate)
 
 static void add_to_sums(Estimate *estimate, const Outcome *outcome, const Parameters *parameters)
 {
-    const int fading = estimate->time > parameters->memory || estimate->children >= MOST_CHILDREN;
+    const int fading =
+        estimate->time > parameters->memory || estimate->children >= parameters->remembered;
     estimate->children = (estimate->children >> fading) + 1;
     estimate->commits = (estimate->commits >> fading) + outcome->is_committed;
     estimate->breaks = (estimate->breaks >> fading) + outcome->is_broken;
@@ -39,7 +37,6 @@ static void add_to_sums(Estimate *estimate, const Outcome *outcome, const Parame
         (estimate->committed_time >> fading) + (outcome->is_committed ? outcome->time : 0);
     estimate->gain = estimate->gain / (1 + fading) + outcome->work - outcome->cost;
     estimate->loop_doubts /= 1 + fading;
-    estimate->aside_doubts /= 1 + fading;
     estimate->overhead = (estimate->overhead >> fading) + outcome->overhead;
 }
 
@@ -53,26 +50,22 @@ int64_t estimate_charge(Estimate *estimate, int64_t loss)
     return -overdraft;
 }
 
-/* No one child may draw more from the allowance than a trial lasts. A longer one puts its site on
- * trial instead, and a dearer one has most likely waited for a worker whose core was taken away. */
+/* No one child may draw more from the allowance than a trial could lose. A longer one puts its site
+ * on trial instead, and a dearer one has most likely waited for a worker whose core was taken away.
+ * A child that was committed may only have been slow to warm up, so the next trial is twice as
+ * long.
+ */
 static int64_t lose(Estimate *estimate, const Outcome *outcome, const Parameters *parameters)
 {
-    const int64_t price = parameters->worker_price + outcome->displaced;
-    const int64_t saved = outcome->work - outcome->cost;
-    const int64_t whole = share_of(price, outcome->time) - saved;
-    const int64_t capped = share_of(price, lesser(outcome->time, parameters->trial)) - saved;
+    const int64_t time = lesser(outcome->time, estimate_cover(estimate, parameters));
+    const int64_t loss = share_of(parameters->worker_price, time) + outcome->cost - outcome->work;
     const int64_t drawn = estimate_charge(
-        estimate, greater(lesser(capped, parameters->trial), lesser(whole, estimate->credit)));
-    if (outcome->is_excused)
-        estimate->lost += drawn;
-    else if (!estimate->credit && outcome->time > parameters->trial)
-        estimate->is_on_trial = true;
+        estimate, lesser(greater(loss, 0), greater(estimate->credit, parameters->trial)));
+    const bool may_grow = outcome->is_committed && outcome->time < parameters->longest_chunk;
+    estimate->lost = lesser(estimate->lost + (outcome->is_excused ? drawn : 0), parameters->trial);
+    if (!outcome->is_excused && outcome->time > time)
+        estimate->trial = may_grow ? 2 * outcome->time : parameters->trial;
     return drawn;
-}
-
-int64_t estimate_write_off(Estimate *estimate, int64_t time, const Parameters *parameters)
-{
-    return lose(estimate, &(Outcome){.time = time, .is_excused = true}, parameters);
 }
 
 /* Credit must outlast a failure however long the children are, so its cap follows their gains. */
@@ -86,8 +79,8 @@ int64_t estimate_learn(Estimate *estimate, const Outcome *outcome, const Paramet
                               greater(parameters->most_credit, estimate->gain));
     if (net <= 0)
         return lose(estimate, outcome, parameters);
-    estimate->lost = greater(estimate->lost - net, estimate->lost / 2);
-    estimate->is_on_trial &= estimate->credit < parameters->trial;
+    estimate->lost = greater(estimate->lost - net, 0);
+    estimate->trial = estimate->credit < parameters->trial ? estimate->trial : 0;
     return share_of(parameters->reinvestment, net);
 }
 
@@ -119,15 +112,6 @@ int64_t grain_chunk(Grain grain, int64_t span, const Parameters *parameters)
     const int64_t grown =
         grain.iterations > fitting ? fitting : grain.iterations * parameters->chunk_growth;
     return greater(lesser(fitting, grown), 1);
-}
-
-Grain grain_learn(Grain grain, int64_t iterations, int64_t time)
-{
-    assert(iterations > 0);
-    const int64_t seen = greater(time, 0) * 1000 / iterations + 1;
-    /* The longer a chunk, the more it says. */
-    const bool is_best_yet = iterations > 2 * grain.iterations || !grain.picoseconds;
-    return (Grain){is_best_yet ? seen : (3 * grain.picoseconds + seen) / 4, iterations};
 }
 
 uint64_t loop_chunk(const Estimate *estimate, Grain grain, uint64_t left, unsigned workers,

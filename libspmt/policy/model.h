@@ -11,11 +11,10 @@
 
 /* What came of one child. */
 typedef struct Outcome {
-    int64_t time;      /* The worker's. */
-    int64_t work;      /* What that spared the parent; 0 unless it was committed. */
-    int64_t cost;      /* What the parent paid for it. */
-    int64_t overhead;  /* The part of the cost that a longer chunk would spread. */
-    int64_t displaced; /* The yield of the site that would have had its worker otherwise. */
+    int64_t time;     /* The worker's. */
+    int64_t work;     /* What that spared the parent; 0 unless it was committed. */
+    int64_t cost;     /* What the parent paid for it. */
+    int64_t overhead; /* The part of the cost that a longer chunk would spread. */
     bool is_committed;
     bool is_excused; /* What went wrong will not recur, so it is not held against the site. */
     bool is_broken; /* By a conflict, a stop or the end of its loop, so a shorter one was better. */
@@ -30,15 +29,14 @@ typedef struct Grain {
 typedef struct Estimate {
     int64_t credit;   /* Its net gain of late. */
     int64_t stake;    /* What it may lose without asking, if it is a loop that was just opened. */
-    int64_t lost;     /* What it has drawn from the allowance. */
+    int64_t lost;     /* What it has drawn from the allowance; of children, up to a trial. */
     int64_t tried_at; /* When its last child ended. */
-    int64_t is_on_trial; /* Its children may risk no more than its credit. */
+    int64_t trial;    /* If it is on trial, how long a child may run beyond its credit; else 0. */
 
     /* Sums over its recent children. */
     int64_t children, commits, breaks;
     int64_t time, committed_time, gain, overhead;
-    int64_t loop_doubts;  /* Scouts that found no further call or then failed, less the rest. */
-    int64_t aside_doubts; /* Heirs forked at the loop's other calls that failed, less the rest. */
+    int64_t loop_doubts; /* Scouts that found no further call or then failed, less the rest. */
 
     /* For the loop that makes its call from a frame that ends at `height`. */
     int64_t height;
@@ -54,9 +52,6 @@ void site_set_estimate(Site *site, const Estimate *estimate);
  * than its credit. */
 int64_t estimate_learn(Estimate *estimate, const Outcome *outcome, const Parameters *parameters);
 
-/* The same for time that was thrown away with an ancestor, and so says nothing of this site. */
-int64_t estimate_write_off(Estimate *estimate, int64_t time, const Parameters *parameters);
-
 /* The same for a loss that is no child's. */
 int64_t estimate_charge(Estimate *estimate, int64_t loss);
 
@@ -69,17 +64,15 @@ static inline bool estimate_pays(const Estimate *estimate)
 /* The workers' time that it can afford to waste. */
 static inline int64_t estimate_cover(const Estimate *estimate, const Parameters *parameters)
 {
-    return greater(whole_of(parameters->worker_price, estimate->credit), parameters->trial);
+    return greater(whole_of(parameters->worker_price, estimate->credit),
+                   greater(estimate->trial, parameters->trial));
 }
 
 /* How long its next child may run. */
 static inline int64_t estimate_limit(const Estimate *estimate, const Parameters *parameters)
 {
-    return estimate->is_on_trial ? estimate_cover(estimate, parameters) : NEVER;
+    return estimate->trial ? estimate_cover(estimate, parameters) : NEVER;
 }
-
-/* No site should get more of the allowance than one in so many would. */
-enum { SITES_SHARING = 4 };
 
 /* What it has lost, less its share of the allowance since it was last tried. Otherwise an old frame
  * that lost once would wait behind every site that a large program has yet to try. */
@@ -87,7 +80,8 @@ static inline int64_t estimate_debt(const Estimate *estimate, int64_t now,
                                     const Parameters *parameters)
 {
     const int64_t rest = lesser(now - estimate->tried_at, 1000 * SECOND);
-    return greater(estimate->lost - share_of(parameters->exploration, rest) / SITES_SHARING, 0);
+    const int64_t allowed = share_of(parameters->exploration, rest);
+    return greater(estimate->lost - share_of(parameters->site_share, allowed), 0);
 }
 
 /* The share of its workers' time that it has saved. */
@@ -96,11 +90,10 @@ static inline int64_t estimate_yield(const Estimate *estimate)
     return greater(estimate->gain, 0) * WHOLE / (estimate->time + 1);
 }
 
-/* The chance, as a share, that its next child is not committed. Never 0. */
-static inline int64_t estimate_risk(const Estimate *estimate)
+/* How many children it has for each that is not committed. */
+static inline int64_t estimate_streak(const Estimate *estimate)
 {
-    return (greater(estimate->children - estimate->commits, 0) + 1) * WHOLE /
-           (estimate->children + 1);
+    return (estimate->children + 1) / (greater(estimate->children - estimate->commits, 0) + 1);
 }
 
 /* How long a chunk at this site should take. */
@@ -118,7 +111,11 @@ uint64_t loop_chunk(const Estimate *estimate, Grain grain, uint64_t left, unsign
 Grain grain_of(const Site *site);
 void site_time_chunk(Site *site, uint64_t iterations, int64_t time);
 
-/* That many iterations have taken that long. */
-Grain grain_learn(Grain grain, int64_t iterations, int64_t time);
+/* That many more iterations have taken that long. It pools them with the chunk before. */
+static inline Grain grain_learn(Grain last, int64_t iterations, int64_t time)
+{
+    const int64_t pooled = last.picoseconds * last.iterations + greater(time, 0) * 1000;
+    return (Grain){pooled / (last.iterations + iterations) + 1, iterations};
+}
 
 #endif

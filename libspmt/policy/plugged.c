@@ -63,8 +63,7 @@ static void poll_parent(spmt_parent *parent, void *frame, bool is_on_entry)
     const int64_t now = clock_now();
     const Parameters *const parameters = &task->runtime->parameters;
     const int64_t pause = parameters->trifle / 2 + whole_of(parameters->pause, now - began);
-    account_of(parent)->polled_at = now;
-    account_of(parent)->has_forked = has_forked;
+    account_note_poll(parent, has_forked, now);
     account_invite(parent, has_forked ? now : now + pause);
 }
 

@@ -5,7 +5,8 @@
 
 #include <spmt/plugins.h>
 
-enum { FULL_CONFIDENCE = 15 };
+/* The second is what two hits restore, after one miss of a predictor that had the first. */
+enum { FULL_CONFIDENCE = 15, REGAINED_CONFIDENCE = 13 };
 
 /* In the order of their SPMT_PREDICT_ bits. Among equals the earlier answers. */
 typedef enum PredictorKind {

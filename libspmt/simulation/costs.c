@@ -6,8 +6,8 @@ const spmt_costs *spmt_measured_costs(void)
 {
     static const spmt_costs costs = {
         .fork = 205,
-        .build = 238169,
-        .abort = 41,
+        .build = 48139,
+        .abort = 121,
         .start = 565,
         .stop = 662,
         .join = 291,
@@ -15,7 +15,7 @@ const spmt_costs *spmt_measured_costs(void)
         .signal = 15900,
         .wake = 35056,
         .clock = 27,
-        .hop = 75,
+        .hop = 83,
         .pass = 54,
         .replay = 8,
     };

@@ -93,13 +93,10 @@ typedef struct Stops {
 
 /* What the controller decided at the fork, and needs in order to judge it. */
 typedef struct Plan {
-    int64_t forked_at;        /* These three are only for a parent's child. */
+    int64_t forked_at;        /* These two are only for a parent's child. */
     uint64_t parent_progress; /* At that time. */
-    int64_t building;         /* The part of its cost that no later child will have. */
-    int64_t displaced;        /* The yield of a site that was passed over for it. */
     int64_t limit;            /* How long it may run. */
-    int64_t checking;         /* The share of its time for early checks, */
-    int64_t next_check;       /* and when the next is due. */
+    int64_t next_check;       /* When its next early check is due. */
     AO_t turn;                /* How many of its parent's children will have ended before it. */
     int64_t calls;            /* Its chunk of its loop, once it has an heir there. */
     Site *sponsor;            /* For a child past a stop, the site where its line began. */

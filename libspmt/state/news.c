@@ -3,9 +3,8 @@
 
 #include "libspmt/simulation/clock.h"
 
-/* How often to see whether the program's own threads still fill the cores. After so many looks,
- * workers sleep until a parent blocks. Being woken by every one would slow the parents. */
-#define CROWDED_PAUSE (5 * MILLISECOND)
+/* After so many looks at whether the program's own threads still fill the cores, workers sleep
+ * until a parent blocks. Being woken by every one would slow the parents. */
 enum { MOST_CROWDED_LOOKS = 20 };
 
 void workers_notify(Workers *workers)
@@ -35,10 +34,10 @@ void workers_note_free_core(Workers *workers)
     }
 }
 
-int64_t workers_next_look(Workers *workers, int64_t now)
+int64_t workers_next_look(Workers *workers, int64_t soon)
 {
     const AO_t looks = AO_fetch_and_add1_full(&workers->crowded_looks);
-    return looks < MOST_CROWDED_LOOKS ? now + CROWDED_PAUSE : NEVER;
+    return looks < MOST_CROWDED_LOOKS ? soon : NEVER;
 }
 
 static void sleep_until(Workers *workers, AO_t seen, int64_t deadline)

@@ -31,8 +31,8 @@ void workers_notify(Workers *workers);
 /* Call after lowering `running_parents`, with a full barrier. */
 void workers_note_free_core(Workers *workers);
 
-/* For a worker that has found no free core: when it should look again. */
-int64_t workers_next_look(Workers *workers, int64_t now);
+/* For a worker that has found no free core: it should look again `soon`, or NEVER. */
+int64_t workers_next_look(Workers *workers, int64_t soon);
 
 /* Spins for at most `spin` and then sleeps, until the deadline or until `news` is no longer `seen`.
  */

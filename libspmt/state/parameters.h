@@ -15,6 +15,9 @@
     PARAMETER(reinvestment, "2%", "0%", "100%", \
         "of each gain may be lost on trying too. More follows a changing program; less keeps " \
         "more of the gain.") \
+    PARAMETER(site_share, "25%", "0.01%", "100%", \
+        "of the allowance goes to forgiving each site's losses. More comes back to an old frame " \
+        "sooner; less gives new sites their turn.") \
     PARAMETER(most_credit, "2ms", "1us", "1s", \
         "of gain is remembered by the allowance, and by a site that has not gained more of " \
         "late. More rides out a bad patch; less notices sooner that a phase is over.") \
@@ -33,30 +36,21 @@
     PARAMETER(memory, "32ms", "1us", "10s", \
         "of a site's children halve the weight of older ones. More steadies the estimates; less " \
         "follows a change sooner.") \
-    PARAMETER(child_speed, "65%", "1%", "100%", \
-        "of its parent's speed is assumed for a child whose progress cannot be compared. More " \
-        "favours calls over loops; less, the reverse.") \
+    PARAMETER(remembered, "128", "2", "1000000", \
+        "children do the same, however short they are. More steadies the estimates of short " \
+        "calls; less tries their chunks again sooner.") \
     PARAMETER(fork_cost, "1us", "0ns", "1s", \
         "is what a child costs its parent that no clock shows, mostly in cache misses. More " \
         "gives up on short children sooner.") \
     PARAMETER(entry_cost, "25ns", "0ns", "1ms", \
-        "is what a parent pays to show the runtime a return or a loop's entry. More gives up on " \
-        "tiny calls and inner loops sooner.") \
-    PARAMETER(step_cost, "100ns", "0ns", "1ms", \
-        "of a child's time goes to recording an operation that its parent must still carry out. " \
-        "More gives up sooner on children that only defer.") \
+        "is what a parent pays to show the runtime a loop's entry. More gives up on tiny inner " \
+        "loops sooner.") \
     PARAMETER(iteration_cost, "1ns", "0ns", "1ms", \
         "is what an interpreter pays to count an iteration of a chunk. More gives up on a tight " \
         "loop sooner.") \
-    PARAMETER(least_line_cost, "20ns", "0ns", "1ms", \
-        "is the least that a line in a child's buffer costs. More lengthens the chunks that " \
-        "touch much memory.") \
-    PARAMETER(most_line_cost, "500ns", "0ns", "1ms", \
-        "is the most: a trip to another core and back. More audits more programs; less misses " \
-        "a parent that its children slow.") \
-    PARAMETER(audit, "2ms", "1us", "1s", \
-        "of running alone is timed to check the estimates. More is more exact; less forgoes " \
-        "less gain.") \
+    PARAMETER(line_cost, "30ns", "0ns", "1ms", \
+        "is what a parent loses by each line that a child draws to another core. More gives up " \
+        "sooner on children that do little with much memory.") \
     PARAMETER(shortest_chunk, "20us", "1ns", "1s", \
         "is the least that a host runs as one chunk. More hides the cost of entering it; less " \
         "divides a short loop.") \
@@ -78,9 +72,15 @@
     PARAMETER(longest_pause, "8ms", "1us", "10s", \
         "bounds that. More lets workers sleep in a hopeless program; less notices sooner that " \
         "it has changed.") \
-    PARAMETER(checking, "3%", "0.01%", "100%", \
-        "of its time is spent by a child that will surely fail on finding that out. More frees " \
-        "its worker sooner; less slows it less.") \
+    PARAMETER(checking, "1%", "0.01%", "100%", \
+        "of a child's time goes to finding out early that it will fail. More frees its worker " \
+        "sooner; less slows it less.") \
+    PARAMETER(trust, "4", "1", "32", \
+        "successes of a technique are remembered against its next failures. More rides out a " \
+        "bad patch; less follows a change sooner.") \
+    PARAMETER(penalty, "8", "1", "64", \
+        "successes of a technique make up for one failure. More wastes fewer children; less " \
+        "goes back to it sooner.") \
     PARAMETER(chore_memory, "200ms", "1us", "10s", \
         "of children's gains set the price of a core for a chore, such as compiling. More rides " \
         "out a pause in them; less follows a change sooner.") \

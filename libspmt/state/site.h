@@ -5,7 +5,7 @@
 
 #include "libspmt/prediction/predictor.h"
 
-enum { SITE_REDUCTIONS = 6, SITE_OTHER_CALLS = 4, SITE_ESTIMATE_WORDS = 18 };
+enum { SITE_REDUCTIONS = 6, SITE_OTHER_CALLS = 4, SITE_ESTIMATE_WORDS = 17 };
 
 /* Each part of a site has one module that writes it. */
 
@@ -37,8 +37,8 @@ typedef struct EagerRecord { /* policy/eager.c */
 
 typedef struct LoopRecord {        /* policy/loops.c */
     volatile AO_t timer, began_at; /* The parent that began the last, and when. */
-    volatile AO_t first_seen, openings;
-    volatile AO_t hungry_since, gain_before; /* What its parent had gained by then. */
+    volatile AO_t openings;
+    volatile AO_t fed_at, gain_before; /* Its parent's gain by then, less a surplus. */
     volatile AO_t entries, billed_at;
 } LoopRecord;
 

@@ -119,11 +119,12 @@ void spmt_child_reads_often(spmt_child *child)
         AO_store(&child->site->quiet.reads_much, true);
 }
 
+/* It waits some trifles, for the parent to show what it writes. */
 void quiet_reconsider(spmt_child *child, int64_t now)
 {
-    enum { TRIFLES_WATCHED = 5 }; /* For the parent to show what it writes. */
+    const Parameters *const parameters = &child->task.runtime->parameters;
     if (child->bet.is_watching && !child->bet.kinds && reads_much(child) &&
-        now - child->started_at > TRIFLES_WATCHED * child->task.runtime->parameters.trifle &&
+        now - child->started_at > parameters->trust * parameters->trifle &&
         !AO_load(&child->site->quiet.span_doublings))
         quiet_raise_bet(child, UINT64_MAX);
 }
@@ -158,20 +159,23 @@ static void commit(spmt_child *child)
     }
 }
 
-/* A site forgets old writes, such as those of the program's warm-up, but more slowly for a while
- * after each lost bet. The parent of a scout that overshot has gone on to other code, with other
- * writes. */
+/* A site forgets old writes, such as those of the program's warm-up, but `penalty` times more
+ * slowly for a while after each lost bet. Children that lose side by side count once. The parent of
+ * a scout that overshot has gone on to other code, with other writes. */
 static void learn(spmt_child *child, spmt_fate fate)
 {
-    enum { DOUBLINGS_FOR_A_LOSS = 3, MOST_DOUBLINGS = 18 };
+    enum { MOST_DOUBLINGS = 18 };
+    const int for_a_loss = 63 - __builtin_clzll((uint64_t)child->task.runtime->parameters.penalty);
     if (!child->bet.is_watching || child_is_scouting(child) || fate == SPMT_ORPHANED)
         return;
     QuietRecord *const record = &child->site->quiet;
     const AO_t doublings = AO_load(&record->span_doublings);
     if (reads_much(child))
         AO_store(&record->reads_much, true);
-    if (has_lost_its_bet(child) && doublings < MOST_DOUBLINGS)
-        AO_store(&record->span_doublings, doublings + DOUBLINGS_FOR_A_LOSS);
+    const bool is_news =
+        !doublings || child->bet.kinds & ~quiet_kinds(child) & quiet_usual_kinds(child->site);
+    if (has_lost_its_bet(child) && is_news && doublings < MOST_DOUBLINGS)
+        AO_store(&record->span_doublings, doublings + (AO_t)for_a_loss);
     if (AO_load(&record->joins_in_span) >> doublings) {
         AO_store(&record->before, AO_load(&record->now));
         AO_store(&record->joins_in_span, 0);

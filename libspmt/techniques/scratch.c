@@ -2,6 +2,7 @@
  * unless a child that has read it, and so has kept its object alive, vouches for it again. */
 #include "libspmt/techniques/scratch.h"
 
+#include <limits.h>
 #include <spmt/deferred.h>
 #include <string.h>
 
@@ -9,17 +10,13 @@
 #include "libspmt/state/child.h"
 #include "libspmt/state/runtime.h"
 
-/* A word is guessed while its confidence is above 0. Each join that bears its rule out adds 1. A
- * wrong guess costs this much, so that a word that only often keeps to a rule is seldom guessed. */
-enum { PENALTY = 8, MOST_CONFIDENCE = 12 };
-
 typedef struct Rule {
     Word word;
-    uint64_t value;         /* At the last join. */
-    int16_t stride;         /* What each call adds to it; 0 if it is put back. */
-    bool is_late;           /* A call adds that after its child has started. */
-    bool is_current;        /* It has been vouched for since the last collection. */
-    signed char confidence; /* From -PENALTY up. */
+    uint64_t value;  /* At the last join. */
+    int16_t stride;  /* What each call adds to it; 0 if it is put back. */
+    bool is_late;    /* A call adds that after its child has started. */
+    bool is_current; /* It has been vouched for since the last collection. */
+    signed char confidence;
 } Rule;
 
 typedef struct Rules {
@@ -33,6 +30,12 @@ typedef union Copy {
 } Copy;
 
 _Static_assert(sizeof(Rules) == sizeof(AO_t[SITE_SCRATCH_PARTS]), "a site has room for them");
+
+/* A word that is merely idle may well be the same at two joins. */
+static bool is_trusted(const Rule *rule)
+{
+    return rule->confidence > 1;
+}
 
 /* The version is odd while a parent writes. A value must never be taken for another word's. */
 static bool read_record(const ScratchRecord *record, Copy *copy, AO_t *version)
@@ -83,7 +86,7 @@ static void promise(spmt_child *child, const Rule *rule, size_t number)
         child->scratch.words[number] = rule->word;
         child->scratch.found[number] = (uint32_t)value_in(rule->word);
     }
-    if (rule->confidence > 0 && (!rule->stride || has_found(child, rule, number)))
+    if (is_trusted(rule) && (!rule->stride || has_found(child, rule, number)))
         buffer_promise(child->buffer, rule->word, foresee(child, rule, number));
 }
 
@@ -125,7 +128,7 @@ bool scratch_holds(const Site *site, const void *byte)
     AO_t version;
     const Rule *const rule =
         read_record(&site->scratch, &copy, &version) ? rule_for(&copy.rules, byte) : NULL;
-    const bool is_guessed = rule && rule->confidence > 0;
+    const bool is_guessed = rule && is_trusted(rule);
     forget(&copy);
     return is_guessed;
 }
@@ -145,20 +148,25 @@ static void refit(const spmt_child *child, Rule *rule, size_t number, uint64_t v
 {
     const int32_t change = (int32_t)((uint32_t)value - child->scratch.found[number]);
     const bool is_late = !rule->stride || !rule->is_late;
+    rule->confidence = (signed char)lesser(rule->confidence, 0);
     if (value == rule->value || !has_found(child, rule, number) ||
         !(fit_stride(rule, change, child_hops(child), is_late) ||
           fit_stride(rule, change, child_hops(child), !is_late)))
         rule->stride = 0;
 }
 
+/* Each join that bears a rule out adds 1 to its confidence. A wrong guess costs a penalty, so that
+ * a word that only often keeps to a rule is seldom guessed. */
 static void review(const spmt_child *child, Rule *rule, size_t number)
 {
+    const Parameters *const parameters = &child->task.runtime->parameters;
     const uint64_t value = value_in(rule->word);
     const bool applies = !rule->stride || has_found(child, rule, number);
     if (applies && value == foresee(child, rule, number))
-        rule->confidence = (signed char)lesser(rule->confidence + 1, MOST_CONFIDENCE);
-    else if (applies && rule->confidence > 0)
-        rule->confidence = (signed char)(rule->confidence - PENALTY);
+        rule->confidence =
+            (signed char)lesser(rule->confidence + 1, parameters->penalty + parameters->trust);
+    else if (applies && is_trusted(rule))
+        rule->confidence = (signed char)(rule->confidence - parameters->penalty);
     else if (applies)
         refit(child, rule, number, value);
     rule->value = value;
@@ -167,7 +175,7 @@ static void review(const spmt_child *child, Rule *rule, size_t number)
 
 static int worth_of(const Rule *rule)
 {
-    return rule->is_current ? rule->confidence : -PENALTY - 1;
+    return rule->is_current ? rule->confidence : SCHAR_MIN;
 }
 
 static Rule *least_worthy(Rules *rules)

@@ -1,6 +1,6 @@
 /* A call that has stopped a child is probed: the next child goes in. If that soon stops too, the
- * call is left to the parent for ever more times between probes. If it comes out, all is forgotten.
- * Any threads may share a note: a race costs only accuracy. */
+ * call is left to the parent for twice as many times between probes. If it comes out, all is
+ * forgotten. Any threads may share a note: a race costs only accuracy. */
 #include "libspmt/techniques/stops.h"
 
 #include "libspmt/platform/time.h"
@@ -10,7 +10,13 @@
 #include "libspmt/state/point.h"
 #include "libspmt/state/runtime.h"
 
-enum { PATIENCE_GROWTH = 2, MOST_PATIENCE = 4096, TIMES_TO_FOLLOW = 8 };
+/* The most times that a call is left between probes. */
+enum { MOST_PATIENCE = 4096 };
+
+static void begin_following(const spmt_child *child, spmt_call_note *note)
+{
+    AO_char_store(&note->times_to_follow, (unsigned char)child->task.runtime->parameters.penalty);
+}
 
 /* The time that a fork takes is no work of the child's. */
 static void fork_past(spmt_child *child, void *frame)
@@ -41,13 +47,13 @@ void spmt_child_stop_in_call(spmt_child *child, void *frame, spmt_call_note *not
         AO_load(&child->deferrals.step_count) == MOST_STEPS)
         return;
     if (has_failed_probe(child, note)) {
-        const unsigned patience = (unsigned)lesser(
-            greater(AO_short_load(&note->patience), 1) * PATIENCE_GROWTH, MOST_PATIENCE);
+        const unsigned patience =
+            (unsigned)lesser(greater(AO_short_load(&note->patience), 1) * 2, MOST_PATIENCE);
         AO_short_store(&note->patience, (unsigned short)patience);
         AO_short_store(&note->times_to_leave, (unsigned short)patience);
     }
     const bool is_again = AO_char_load(&note->cause) != SPMT_GO_ON;
-    AO_char_store(&note->times_to_follow, TIMES_TO_FOLLOW);
+    begin_following(child, note);
     AO_int_store(&note->height, (unsigned)frame_height(&child->task, frame));
     AO_char_store(&note->cause, (unsigned char)cause);
     if (is_again) /* A rare stop, as when a list grows, changes what the next calls would read. */
@@ -92,7 +98,7 @@ static bool leaves(spmt_child *child, spmt_call_note *note, spmt_stop cause, siz
     const unsigned short times = AO_short_load(&note->times_to_leave);
     if (times) {
         AO_short_store(&note->times_to_leave, (unsigned short)(times - 1));
-        AO_char_store(&note->times_to_follow, TIMES_TO_FOLLOW);
+        begin_following(child, note);
         return true;
     }
     child->stops =

@@ -90,11 +90,10 @@ check "a turn of two equal stages spreads over more than two cores" stages_gain 
 check "and conflicts in its first stage change no result" stages_gain 1 23
 
 share='.committed_ns / .elapsed_ns'
-commits_at_borrow='[.sites[] | select(.name | endswith("calls Scratch.borrow")) | .commits] | add'
 check "children guess what a call borrows and puts back" \
-    simulates "$commits_at_borrow | . > 100" -Xint Scratch pool
+    simulates ".estimated_speedup > 1.2" -Xint Scratch pool
 check "and conflict if they may not" \
-    simulates "$commits_at_borrow | . < 50" -Xint --spmt-without=guesses Scratch pool
+    simulates ".estimated_speedup < 1.1" -Xint --spmt-without=guesses Scratch pool
 check "children foresee the size of a list of results, and so skip turns" \
     simulates "$share > 0.5 and .commits < 1000" -Xint Scratch list
 check "children find interned strings and loaded classes" \

@@ -43,7 +43,7 @@ START_TEST(credit_absorbs_a_loss_before_the_allowance_does)
     while (replay(&site, failure(100 * MICROSECOND)) == 0)
         absorbed++;
     ck_assert_int_eq(absorbed, 36); /* 798 us of credit, and 22 us for each loss. */
-    ck_assert(!estimate_pays(&site) && site.lost > 0 && !site.is_on_trial);
+    ck_assert(!estimate_pays(&site) && site.lost > 0 && !site.trial);
 }
 END_TEST
 
@@ -51,7 +51,7 @@ START_TEST(long_loss_puts_a_site_on_trial_until_it_gains)
 {
     Estimate site = {0};
     ck_assert_int_ge(replay(&site, failure(SECOND)), -usual.trial);
-    ck_assert(site.is_on_trial && estimate_span(&site, 64, &usual) <= usual.trial);
+    ck_assert(site.trial && estimate_span(&site, 64, &usual) <= usual.trial);
     ck_assert_int_eq(estimate_limit(&site, &usual), usual.trial);
     replay(&site, success(usual.trial));
     ck_assert_int_eq(estimate_limit(&site, &usual), 1990 * MICROSECOND); /* For 398 us of credit. */
@@ -65,19 +65,35 @@ START_TEST(credit_outlasts_the_failure_of_a_long_child)
     Estimate site = {0};
     replay(&site, success(50 * MILLISECOND));
     ck_assert_int_eq(replay(&site, failure(50 * MILLISECOND)), 0);
-    ck_assert(estimate_pays(&site) && !site.is_on_trial);
+    ck_assert(estimate_pays(&site) && !site.trial);
     int absorbed = 0;
     while (replay(&site, failure(0)) == 0)
         absorbed++;
-    ck_assert_int_lt(absorbed, 1500); /* Its old gain fades, or that would cover 15,000. */
+    ck_assert_int_lt(absorbed, 3000); /* Its old gain fades, or that would cover 15,000. */
 }
 END_TEST
 
-START_TEST(orphan_costs_the_allowance_and_leaves_its_site_no_debt)
+START_TEST(trial_doubles_while_slow_children_are_committed)
 {
     Estimate site = {0};
-    ck_assert_int_eq(estimate_write_off(&site, 5 * MILLISECOND, &usual), -100 * MICROSECOND);
-    ck_assert(!site.lost && !site.is_on_trial);
+    replay(&site, failure(SECOND));
+    for (int64_t limit = usual.trial; limit <= usual.longest_chunk; limit *= 2) {
+        ck_assert_int_ge(estimate_limit(&site, &usual), limit);
+        ck_assert_int_lt(estimate_limit(&site, &usual), limit + usual.trifle);
+        Outcome slow = success(estimate_limit(&site, &usual) + 1);
+        slow.work /= 10;
+        ck_assert_int_lt(replay(&site, slow), 0);
+    }
+    ck_assert_int_eq(estimate_limit(&site, &usual), usual.trial);
+}
+END_TEST
+
+START_TEST(excused_loss_costs_the_allowance_and_leaves_its_site_no_debt)
+{
+    Estimate site = {0};
+    const Outcome unlinked = {.time = 5 * MILLISECOND, .is_excused = true};
+    ck_assert_int_eq(replay(&site, unlinked), -100 * MICROSECOND);
+    ck_assert(!site.lost && !site.trial);
 }
 END_TEST
 
@@ -177,41 +193,6 @@ START_TEST(site_that_lost_once_is_as_good_as_new_after_a_rest)
 }
 END_TEST
 
-typedef struct Audited {
-    int percent_forking;
-    int64_t line_cost;
-} Audited;
-
-/* Alone, the parent makes 100 of progress in each step of 100 us. */
-static Audited audit(int64_t own, int64_t childrens)
-{
-    enum { STEPS = 40000 };
-    Budget budget;
-    Reading now = {.time = 1000 * SECOND};
-    budget_open(&budget, now.time, &usual);
-    int forking = 0;
-    for (int step = 0; step < STEPS; step++) {
-        budget_review(&budget, now, &usual);
-        const bool is_forking = !budget_is_auditing(&budget, now.time);
-        forking += is_forking;
-        now.time += 100 * MICROSECOND;
-        now.progress += is_forking ? own + childrens : 100;
-        now.gain += is_forking ? childrens * MICROSECOND : 0;
-        now.lines += is_forking ? 200 : 0;
-    }
-    return (Audited){100 * forking / STEPS, budget.line_cost};
-}
-
-START_TEST(audit_charges_lines_for_what_the_parent_has_lost)
-{
-    const Audited slowed = audit(60, 35), unslowed = audit(100, 40);
-    ck_assert(slowed.line_cost > 170 && slowed.line_cost <= 200); /* 40 us for 200 lines. */
-    ck_assert(unslowed.line_cost == usual.least_line_cost && unslowed.percent_forking >= 97);
-    ck_assert_int_eq(audit(100, 90).percent_forking, 100);
-    ck_assert_int_eq(audit(0, 0).percent_forking, 100); /* A host that counts no progress. */
-}
-END_TEST
-
 typedef struct Trip {
     bool commits;
     int64_t time;
@@ -292,14 +273,14 @@ Suite *test_suite(void)
                     TESTS(credit_absorbs_a_loss_before_the_allowance_does,
                           long_loss_puts_a_site_on_trial_until_it_gains,
                           credit_outlasts_the_failure_of_a_long_child,
-                          orphan_costs_the_allowance_and_leaves_its_site_no_debt,
+                          trial_doubles_while_slow_children_are_committed,
+                          excused_loss_costs_the_allowance_and_leaves_its_site_no_debt,
                           chunks_grow_as_the_root_of_the_time_between_breaks,
                           chunks_are_long_enough_for_the_parent_to_join_every_worker,
                           chunk_grows_by_steps_and_shares_the_end_of_its_loop,
                           trying_never_loses_more_than_the_allowance,
                           site_that_lost_once_is_as_good_as_new_after_a_rest,
                           hopeless_site_leaves_enough_of_the_allowance_for_a_new_one,
-                          audit_charges_lines_for_what_the_parent_has_lost,
                           standalone_controller_gains_where_it_can_and_loses_little_elsewhere,
                           environment_overrides_a_hosts_defaults,
                           wrong_parameters_are_refused_and_named));

@@ -133,8 +133,10 @@ END_TEST
 START_TEST(conflict_after_a_guessed_object_is_paid_off_by_missed_results)
 {
     static Site site;
-    static spmt_child guesser = {.site = &site, .stopped_at = 40 * MICROSECOND};
+    static spmt_child guesser = {.site = &site, .stopped_at = 200 * MICROSECOND};
     static spmt_child waiter = {.site = &site, .stop = SPMT_STOP_UNKNOWN_VALUE};
+    host_start((spmt_config){.policy = SPMT_AUTO});
+    guesser.task.runtime = waiter.task.runtime = runtime;
     guesser.deferrals.has_guessed_object = true;
     guess_technique.learn(&guesser, SPMT_COMMITTED);
     guess_technique.learn(&guesser, SPMT_MISSPECULATED);

@@ -38,9 +38,9 @@ public class Scratch {
         return sum;
     }
 
-    static void borrowAll(int period) {
+    static void borrowAll(int items, int period) {
         long sum = 0;
-        for (int item = 0; item < 400; item++)
+        for (int item = 0; item < items; item++)
             sum = sum * 31 + borrow(item, period);
         System.out.println(sum);
     }
@@ -112,12 +112,12 @@ public class Scratch {
 
     public static void main(String[] args) throws Exception {
         switch (args.length > 0 ? args[0] : "all") {
-            case "pool" -> borrowAll(1000);
+            case "pool" -> borrowAll(2000, 10_000);
             case "list" -> appendAll();
             case "names" -> lookUpAll();
             case "reader" -> countBesideReader();
             default -> {
-                borrowAll(45);
+                borrowAll(400, 45);
                 appendAll();
                 lookUpAll();
                 countBesideReader();
