@@ -40,17 +40,21 @@ SPMT_JVM_INLINE const uint8_t *view(const Bridge *bridge, const Object *array, s
                                                                                   : NULL;
 }
 
-static bool put(const Bridge *bridge, Object *array, size_t offset, size_t count, const Room *room)
+/* Where to write up to a piece, before put(). */
+SPMT_JVM_INLINE void *place_for(const Bridge *bridge, Object *array, size_t offset, Room *room)
 {
-    spmt_jvm_child *const child = bridge->child;
+    if (bridge->child && spmt_jvm_is_private(bridge->child, &array->owner))
+        return ARRAY_ELEMENTS(uint8_t, array) + offset;
+    spmt_note_write(bridge->context, array_kind(array));
+    return bridge->child ? room->bytes : ARRAY_ELEMENTS(uint8_t, array) + offset;
+}
+
+SPMT_JVM_INLINE bool put(const Bridge *bridge, Object *array, size_t offset, size_t count,
+                         const void *place)
+{
     uint8_t *const bytes = ARRAY_ELEMENTS(uint8_t, array) + offset;
-    if (!child || !spmt_jvm_is_private(child, &array->owner)) {
-        spmt_note_write(bridge->context, array_kind(array));
-        if (child)
-            return spmt_jvm_copy(child, NULL, bytes, &child->identity, room, count, SPMT_JVM_BYTE);
-    }
-    memmove(bytes, room, count);
-    return true;
+    return place == bytes || spmt_jvm_copy(bridge->child, NULL, bytes, &bridge->child->identity,
+                                           place, count, SPMT_JVM_BYTE);
 }
 
 static inline uint64_t word_at(const uint8_t *bytes)
@@ -202,9 +206,11 @@ BULK(inflate)
         return BULK_REFUSED;
     for (size_t done = 0, count; (count = MIN((size_t)e.i - done, PIECE / 2)); done += count) {
         const uint8_t *const x = view(bridge, a.l, (size_t)b.i + done, &count, &from);
+        const size_t at = 2 * ((size_t)d.i + done);
+        uint16_t *const y = place_for(bridge, c.l, at, &to);
         for (size_t i = 0; x && i < count; i++)
-            to.chars[i] = x[i];
-        if (!x || !put(bridge, c.l, 2 * ((size_t)d.i + done), 2 * count, &to))
+            y[i] = x[i];
+        if (!x || !put(bridge, c.l, at, 2 * count, y))
             return BULK_REFUSED;
     }
     return 0;
@@ -219,13 +225,11 @@ BULK(compress)
     for (size_t done = 0, count; (count = MIN((size_t)e.i - done, PIECE / 2)); done += count) {
         const uint16_t *const x =
             (const void *)view(bridge, a.l, 2 * ((size_t)b.i + done), &(size_t){2 * count}, &from);
-        unsigned seen = 0;
-        for (size_t i = 0; x && i < count; i++) {
-            const uint16_t character = x[i];
-            seen |= character;
-            to.bytes[i] = (uint8_t)character;
-        }
-        if (!x || seen > UINT8_MAX || !put(bridge, c.l, (size_t)d.i + done, count, &to))
+        uint8_t *const y = place_for(bridge, c.l, (size_t)d.i + done, &to);
+        size_t i = 0;
+        for (uint16_t character; x && i < count && (character = x[i]) <= UINT8_MAX; i++)
+            y[i] = (uint8_t)character;
+        if (i < count || !put(bridge, c.l, (size_t)d.i + done, count, y))
             return BULK_REFUSED;
     }
     return e.i;
@@ -234,16 +238,18 @@ BULK(compress)
 /* From `b` up to `c`, with `d`. */
 BULK(fill_part)
 {
-    Room room;
+    Room pattern, room;
     const size_t width = a.l ? a.l->class->element_size : 1;
     if (!holds(a.l, b.i, (int64_t)c.i - b.i, width))
         return BULK_REFUSED;
     const uint64_t mask = UINT64_MAX >> (64 - 8 * width);
-    for (size_t i = 0; i < COUNT_OF(room.words); i++)
-        room.words[i] = (d.bits & mask) * (UINT64_MAX / mask);
+    for (size_t i = 0; i < COUNT_OF(pattern.words); i++)
+        pattern.words[i] = (d.bits & mask) * (UINT64_MAX / mask);
     const size_t end = (size_t)c.i * width;
     for (size_t at = (size_t)b.i * width; at < end; at += PIECE) {
-        if (!put(bridge, a.l, at, MIN(end - at, PIECE), &room))
+        const size_t count = MIN(end - at, PIECE);
+        if (!put(bridge, a.l, at, count,
+                 memmove(place_for(bridge, a.l, at, &room), &pattern, count)))
             return BULK_REFUSED;
     }
     return 0;

@@ -117,6 +117,9 @@ static bool copy_array(const Site *site)
 static Ir call_bulk(const Site *site, Ir *result)
 {
     Builder *const b = site->b;
+    const Code *const code = method_code(site->method);
+    for (unsigned number = 0; number < code->entry_count; number++) /* As if it were inlined. */
+        AO_int_store(&code_entry(code, number, (Version)b->entry->version)->heat, 0);
     Ir x[5];
     for (unsigned i = 0; i < COUNT_OF(x); i++)
         x[i] = i < site->pc->call->count ? argument(site, i, LONG) : LLVMGetUndef(b->i64);
