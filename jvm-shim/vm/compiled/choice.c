@@ -2,6 +2,7 @@
 #include "compiled/choice.h"
 
 #include <spmt/chores.h>
+#include <sys/param.h>
 
 #include "base/options.h"
 #include "classes/loader.h"
@@ -30,7 +31,9 @@ enum {
     LOAD_NS = 7 * MS,
     /* A program must run for so many times the price of its first code in order to repay it. More
      * leaves short programs to the interpreter; less lets more of them fall behind -Xint. */
-    PAYBACK = 12,
+    PAYBACK = 20,
+    /* So early, children may have gained what no join has shown yet. This price is allowed for. */
+    LEAST_EARLY_PRICE = MS / 4,
     /* Hot code is taken to run on for so many times as long as it has. More compiles sooner; less
      * leaves the core to children. */
     FUTURE = 6,
@@ -167,8 +170,9 @@ Request choose(Entry **queue, spmt_runtime *runtime, bool is_loaded)
         most = value > most ? value : most;
         link = &entry->next;
     }
+    const int64_t early_price = runtime ? MAX(price, LEAST_EARLY_PRICE) : price;
     if (!best || (!is_loaded && !options.awaits_compiler &&
-                  horizon_is_within(PAYBACK * outlay * price / MS)))
+                  horizon_is_within(PAYBACK * outlay * early_price / MS)))
         return (Request){0};
     Entry *const entry = outermost(best);
     const Unit *const unit = entry_unit(entry);
