@@ -32,6 +32,8 @@ enum {
     /* A program must run for so many times the price of its first code in order to repay it. More
      * leaves short programs to the interpreter; less lets more of them fall behind -Xint. */
     PAYBACK = 20,
+    /* The hottest part of a long queue repays itself, so no longer program is held back. */
+    LONGEST_WAIT = 160 * MS,
     /* So early, children may have gained what no join has shown yet. This price is allowed for. */
     LEAST_EARLY_PRICE = MS / 4,
     /* Hot code is taken to run on for so many times as long as it has. More compiles sooner; less
@@ -123,10 +125,8 @@ static double worth(Entry *entry, int64_t price_of_ms)
     const bool follows_parent = chosen->version == TWIN && entry_unit(plain_of(chosen)) &&
                                 chosen->compilations < plain_of(chosen)->compilations;
     const double future = entry->version == PLAIN ? FUTURE : follows_parent ? 2 * FUTURE : 1;
-    if (!options.awaits_compiler &&
-        (share * future * MS < (double)price_of_ms || share * LEAST_SHARE < 1))
-        return 0;
-    return entry->version == PLAIN ? share : share * (double)(price_of_ms + US) / MS;
+    const bool is_too_soon = share * future * MS < (double)price_of_ms || share * LEAST_SHARE < 1;
+    return is_too_soon && !options.awaits_compiler ? 0 : share;
 }
 
 /* -Xcomp makes one unit in eight with care, which is all that a test has time for. */
@@ -166,13 +166,18 @@ Request choose(Entry **queue, spmt_runtime *runtime, bool is_loaded)
             AO_int_load(&entry->heat) >= entry_threshold(entry) ? worth(entry, price) : 0;
         waiting += value > 0;
         outlay += value > 0 ? cost_of(entry) / CARE : 0;
-        best = value > most ? entry : best;
-        most = value > most ? value : most;
+        /* No child runs while anything is compiled, so a twin is of no use until the rest is done.
+         */
+        const bool is_alike = !best || best->version == entry->version;
+        if (value > 0 && (is_alike ? value > most : entry->version == PLAIN)) {
+            best = entry;
+            most = value;
+        }
         link = &entry->next;
     }
     const int64_t early_price = runtime ? MAX(price, LEAST_EARLY_PRICE) : price;
     if (!best || (!is_loaded && !options.awaits_compiler &&
-                  horizon_is_within(PAYBACK * outlay * early_price / MS)))
+                  horizon_is_within(MIN(PAYBACK * outlay * early_price / MS, LONGEST_WAIT))))
         return (Request){0};
     Entry *const entry = outermost(best);
     const Unit *const unit = entry_unit(entry);
