@@ -6,8 +6,12 @@
 
 #include "base/clock.h"
 
-/* A walk of a deep stack is not free. */
-enum { BETWEEN_LOOKS = SECOND / 1000 };
+enum {
+    /* A walk of a deep stack is not free. */
+    BETWEEN_LOOKS = SECOND / 1000,
+    /* A program that outlives its loop by this much has more to do. */
+    AFTERMATH = 4 * BETWEEN_LOOKS,
+};
 
 static _Thread_local bool is_watched;
 static int64_t started_at;
@@ -81,7 +85,7 @@ void horizon_observe(const Frame *frame)
 bool horizon_is_within(int64_t ns)
 {
     const int64_t end = (int64_t)AO_load(&ends_at), bound = started_at + ns;
-    const bool is_within = end && end < bound && time_now() < bound;
+    const bool is_within = end < bound && time_now() < end + AFTERMATH;
     AO_store(&is_over, !is_within);
     return is_within;
 }
