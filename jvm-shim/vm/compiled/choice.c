@@ -176,8 +176,8 @@ Request choose(Entry **queue, spmt_runtime *runtime, bool is_loaded)
         link = &entry->next;
     }
     const int64_t early_price = runtime ? MAX(price, LEAST_EARLY_PRICE) : price;
-    if (!best || (!is_loaded && !options.awaits_compiler &&
-                  horizon_is_within(MIN(PAYBACK * outlay * early_price / MS, LONGEST_WAIT))))
+    if (!best ||
+        (!is_loaded && horizon_is_within(MIN(PAYBACK * outlay * early_price / MS, LONGEST_WAIT))))
         return (Request){0};
     Entry *const entry = outermost(best);
     const Unit *const unit = entry_unit(entry);

@@ -304,7 +304,8 @@ void compilation_start(const Host *host, spmt_runtime *runtime)
     compiler.runtime = runtime;
     compiler.host = host;
     compiler.started_at = time_now();
-    horizon_start();
+    if (!options.awaits_compiler)
+        horizon_start();
     sem_init(&compiler.wake, 0, 0);
     AO_store_release(&is_profiling, true);
 }

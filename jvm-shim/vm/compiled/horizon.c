@@ -29,6 +29,8 @@ static const Instruction *head_around(const Frame *frame)
 {
     const Code *const code = method_code(frame->method);
     const Instruction *head = NULL;
+    if ((uintptr_t)frame->pc < (uintptr_t)code->instructions) /* It has yet to enter that code. */
+        return NULL;
     for (const Instruction *pc = frame->pc; pc < code->instructions + code->length; pc++) {
         if ((pc->op == OP_LOOP || pc->op == OP_COUNTED_LOOP) &&
             jump_from(pc, pc->jump) <= (head ? head : frame->pc))
