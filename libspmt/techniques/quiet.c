@@ -119,11 +119,12 @@ void spmt_child_reads_often(spmt_child *child)
         AO_store(&child->site->quiet.reads_much, true);
 }
 
-/* It waits some trifles, for the parent to show what it writes. */
+/* It waits some trifles, for the parent to show what it writes. Its site's usual kinds may lack
+ * some that were written only once. */
 void quiet_reconsider(spmt_child *child, int64_t now)
 {
     const Parameters *const parameters = &child->task.runtime->parameters;
-    if (child->bet.is_watching && !child->bet.kinds && reads_much(child) &&
+    if (child->bet.is_watching && reads_much(child) &&
         now - child->started_at > parameters->trust * parameters->trifle &&
         !AO_load(&child->site->quiet.span_doublings))
         quiet_raise_bet(child, UINT64_MAX);
