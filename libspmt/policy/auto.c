@@ -259,10 +259,8 @@ static void relay(spmt_child *child, ForkPoint point)
     const bool is_its_turn = waits_for_turn(child, &estimate);
     child->started_at += clock_now() - began; /* Waiting is no work. */
     stop_attending(child);
-    const bool is_welcome =
-        is_its_turn && AO_load(&runtime->running_parents) + AO_load(&runtime->workers.busy) <=
-                           runtime->config.cores;
-    spmt_child *const heir = is_welcome ? fork_prepare(&child->task, &point) : NULL;
+    spmt_child *const heir =
+        is_its_turn && !runtime_is_crowded(runtime) ? fork_prepare(&child->task, &point) : NULL;
     if (heir) {
         heir->plan.limit = estimate_limit(&estimate, &runtime->parameters);
         launch(heir, child, &estimate, aside);
@@ -294,8 +292,10 @@ static spmt_stop poll_child(spmt_child *child, void *frame, bool is_on_entry, bo
     const int64_t now = clock_now();
     if (is_doomed(child, now))
         return SPMT_STOP_DOOMED;
-    if (now - child->started_at > child->plan.limit)
-        return SPMT_STOP_TRIAL;
+    const spmt_runtime *const runtime = child->task.runtime;
+    if (now - child->started_at > child->plan.limit ||
+        (AO_load(&runtime->chores.is_running) && runtime_is_crowded(runtime)))
+        return SPMT_STOP_TRIAL; /* Else the chore might take its parent's core. */
     quiet_reconsider(child, now);
     Refusal refusal; /* One that may be cut short would leave a gap before its heir. */
     if (child->plan.limit == NEVER)

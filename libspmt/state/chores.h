@@ -6,9 +6,12 @@
 #include <stdint.h>
 
 typedef struct Chores {
-    volatile AO_t all_gains; /* Of every parent's children. The rest is the chores' thread's. */
+    volatile AO_t is_running, has_run;
+    _Alignas(64) volatile AO_t all_gains; /* Of every parent's children. */
+
+    /* The chores' thread's. */
     int64_t gains_seen, seen_at;
-    int64_t gain, time; /* Lately, and not counting the time of chores. */
+    int64_t gain, time; /* Lately. */
 } Chores;
 
 #endif

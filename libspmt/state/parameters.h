@@ -34,8 +34,8 @@
         "of a child's work is too little to protect. More guesses boldly and checks late; less " \
         "does the opposite.") \
     PARAMETER(memory, "32ms", "1us", "10s", \
-        "of a site's children halve the weight of older ones. More steadies the estimates; less " \
-        "follows a change sooner.") \
+        "of a site's children, or of gains that price a chore, halve the weight of older ones. " \
+        "More steadies the estimates; less follows a change sooner.") \
     PARAMETER(remembered, "128", "2", "1000000", \
         "children do the same, however short they are. More steadies the estimates of short " \
         "calls; less tries their chunks again sooner.") \
@@ -81,9 +81,6 @@
     PARAMETER(penalty, "8", "1", "64", \
         "successes of a technique make up for one failure. More wastes fewer children; less " \
         "goes back to it sooner.") \
-    PARAMETER(chore_memory, "200ms", "1us", "10s", \
-        "of children's gains set the price of a core for a chore, such as compiling. More rides " \
-        "out a pause in them; less follows a change sooner.") \
     PARAMETER(spin, "60us", "0ns", "1s", \
         "of waiting is spun through, which is about what a sleep costs. More answers sooner; " \
         "less saves processor time.") \

@@ -77,6 +77,12 @@ static inline bool runtime_has_free_core(const spmt_runtime *runtime)
            runtime->config.cores;
 }
 
+static inline bool runtime_is_crowded(const spmt_runtime *runtime)
+{
+    return AO_load(&runtime->running_parents) + AO_load(&runtime->workers.busy) >
+           runtime->config.cores;
+}
+
 /* Whether a child queued now would get a worker, and a core, at once. */
 static inline bool workers_are_hungry(const spmt_runtime *runtime)
 {

@@ -12,7 +12,8 @@ SPMT_BEGIN_DECLS
  * time. Do a chore once the want of it has cost that much. It then never loses more than half. */
 SPMT_API int64_t spmt_chore_price(spmt_runtime *runtime, int64_t ns);
 
-/* Bracket a chore. SPMT_AUTO counts it as a busy thread, and so forks no child for its core. */
+/* Bracket a chore. SPMT_AUTO counts it as a busy thread, and so forks no child for its core.
+ * One that is running there stops, and its work so far is kept. */
 SPMT_API void spmt_begin_chore(spmt_runtime *runtime);
 SPMT_API void spmt_end_chore(spmt_runtime *runtime);
 
