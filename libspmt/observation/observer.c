@@ -97,6 +97,14 @@ static Pace reading_of(const spmt_parent *parent, int64_t now)
                   (int64_t)parent->task.context->progress};
 }
 
+/* Under the lock. */
+static void note_reading(spmt_parent *parent, Pace reading)
+{
+    parent->lateness.last = reading;
+    if (!parent->lateness.first.ns || !AO_load(&parent->task.runtime->chores.has_run))
+        parent->lateness.first = reading;
+}
+
 void observe_fork(spmt_child *child, const spmt_child *forker, const ForkPoint *point)
 {
     const spmt_runtime *const runtime = child->task.runtime;
@@ -111,6 +119,8 @@ void observe_fork(spmt_child *child, const spmt_child *forker, const ForkPoint *
     if (!forker)
         child->trail.parent_at_fork = reading_of(parent, child->trail.forked_at);
     pthread_mutex_lock(&runtime->observer->lock);
+    if (!forker)
+        note_reading(child->task.parent, child->trail.parent_at_fork);
     runtime->observer->last_refusal = REFUSAL_NO_WORKER;
     review_idle_cause(runtime);
     pthread_mutex_unlock(&runtime->observer->lock);
@@ -120,6 +130,8 @@ void observer_note_refusal(const Task *task, Refusal why)
 {
     Observer *const observer = task->runtime->observer;
     pthread_mutex_lock(&observer->lock);
+    if (task == &task->parent->task)
+        note_reading(task->parent, reading_of(task->parent, observation_now(task->runtime)));
     observer->refusals[why]++;
     observer->last_refusal = why;
     review_idle_cause(task->runtime);
@@ -262,8 +274,10 @@ void observe_end(const spmt_child *child, spmt_fate fate)
     ended.conflict_name = *culprit ? culprit : NULL;
 
     pthread_mutex_lock(&observer->lock);
-    if (fate == SPMT_COMMITTED)
+    if (fate == SPMT_COMMITTED) {
         ended.saved_ns = time_saved(observer, child, ended.ended_at);
+        child->task.parent->lateness.committed += (int64_t)child_progress(child);
+    }
     count(&child->task.parent->counters, COUNTER(saved_ns), (uint64_t)ended.saved_ns);
     count(&trail->record->counters, COUNTER(nested_forks), child->depth > 1);
     trail->record->guesses += trail->guesses;
@@ -322,10 +336,18 @@ void spmt_record_refusal(spmt_parent *parent, spmt_refusal why)
         observe_refusal(&parent->task, (Refusal)why);
 }
 
+/* A chore may make the parent faster, as compiling does. It would have come about as soon without
+ * children, so all that they did is worth no more than at the parent's pace since then. */
 static int64_t lead_of(const spmt_parent *parent)
 {
     const volatile AO_t *const values = parent->counters.values;
-    return parent->first_lead + (int64_t)AO_load(&values[COUNTER(saved_ns)]) -
+    const Lateness *const late = &parent->lateness;
+    const int64_t saved = (int64_t)AO_load(&values[COUNTER(saved_ns)]);
+    const int64_t progress = late->last.progress - late->first.progress;
+    const __int128_t most =
+        progress > 0 ? (__int128_t)late->committed * (late->last.ns - late->first.ns) / progress
+                     : saved;
+    return parent->first_lead + (most < saved ? (int64_t)most : saved) -
            (int64_t)AO_load(&values[COUNTER(parent_ns)]);
 }
 

@@ -19,6 +19,7 @@ struct spmt_parent {
     spmt_parent *next; /* In the runtime's list. */
     Lane lane;
     int64_t first_lead;    /* The observer's: see observation_lead(). */
+    Lateness lateness;     /* The observer's, under its lock. */
     int64_t running_since; /* The observer's, under its lock. 0 while blocked. */
 
     _Alignas(64) volatile AO_t children; /* Forked and not yet released, at any depth. */

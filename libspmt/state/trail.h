@@ -23,6 +23,12 @@ typedef struct Pace {
     int64_t ns, progress;
 } Pace;
 
+/* A parent's readings before any chore had ended and most lately, and its children's progress. */
+typedef struct Lateness {
+    Pace first, last;
+    int64_t committed;
+} Lateness;
+
 enum { NAME_BYTES = 256 };
 
 /* A child's. Without an observer, only `has_mispredicted` counts. */
