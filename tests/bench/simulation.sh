@@ -107,11 +107,14 @@ costs() {
     local name real count low high known=instruction=1
     "$(configured JAVAC)" -d "$scratch" "$here/simulation/Costs.java"
     "$vm" -Xint --spmt=off -cp "$scratch" Costs "$rounds" "${parents_costs[@]}" >"$scratch/real"
+    for _ in {1..41}; do # Now and then a fault takes ten times as long, so this one is a mean.
+        kernel_time fresh_byte 1
+    done | awk '{ sum += $1 } END { printf "fresh_byte %d\n", sum / NR }' >>"$scratch/real"
     echo "link $(median_time link 1)" >>"$scratch/real"
     for name in "${childs_costs[@]}"; do
         echo "$name $(median_time "$name" 10 --spmt-workers=1)" >>"$scratch/real"
     done
-    for name in "${parents_costs[@]:1}" link "${childs_costs[@]}"; do
+    for name in "${parents_costs[@]:1}" fresh_byte link "${childs_costs[@]}"; do
         known+=,$name=0
     done
     while read -r name real; do

@@ -17,8 +17,9 @@
     X(call, 2712)          /* With its return. */                                         \
     X(native, 9814)        /* The call of a native method, whatever it does. */           \
     X(copied_byte, 14)     /* By System.arraycopy. */                                     \
-    X(allocated_byte, 428) /* With the sweeping that it takes. */                         \
+    X(allocated_byte, 181) /* With the sweeping that it takes. */                         \
     X(collected_byte, 565) /* In use after a collection, for which every thread waits. */ \
+    X(fresh_byte, 227)     /* Of the heap, when it is first used: the page fault. */      \
     X(link, 980494)        /* An instruction's first run, with its share of loading. */   \
     X(child_access, 1036)  /* A child's, that needs no log. */                            \
     X(buffered_access, 2622)                                                              \
@@ -180,6 +181,18 @@ static void pause_for_collections(void)
     spmt_pause_simulation(collections * bytes * costs.collected_byte / PS_PER_NS);
 }
 
+/* The system clears a huge page at a time, and a child cannot be stopped meanwhile. What the JDK's
+ * start has used is free. */
+static uint64_t cost_of_page_faults(void)
+{
+    enum { HUGE_PAGE = 2 << 20 };
+    static uint64_t most_pages;
+    const uint64_t pages = (GC_get_heap_size() - GC_get_free_bytes()) / HUGE_PAGE + 1;
+    const uint64_t fresh = most_pages && pages > most_pages ? pages - most_pages : 0;
+    most_pages = pages > most_pages ? pages : most_pages;
+    return fresh * HUGE_PAGE * costs.fresh_byte;
+}
+
 /* What a deferred slot holds is no value, so a tracked instruction's operands are left alone. */
 void meter_instruction(const spmt_jvm_child *child, const Frame *frame, const Instruction *pc,
                        Watch watch)
@@ -190,6 +203,7 @@ void meter_instruction(const spmt_jvm_child *child, const Frame *frame, const In
         owed_ps += extra_cost(child, frame, pc);
     if (owed_ps < STEP_PS && pc->op != OP_NATIVE) /* That may read the clock. */
         return;
+    owed_ps += cost_of_page_faults();
     const uint64_t ns = owed_ps / PS_PER_NS;
     owed_ps %= PS_PER_NS;
     pause_for_collections();

@@ -68,8 +68,8 @@ public class Costs {
         return 0;
     }
 
-    static long allocate() {
-        for (int i = 0; i < 1_000_000; i++) kept = new Node();
+    static long allocate(int nodes) {
+        for (int i = 0; i < nodes; i++) kept = new Node();
         return 0;
     }
 
@@ -127,7 +127,8 @@ public class Costs {
             case "native" -> natives();
             case "copied_byte" -> copy();
             case "collected_byte" -> collect();
-            case "allocated_byte" -> allocate();
+            case "allocated_byte" -> allocate(1_000_000);
+            case "fresh_byte" -> allocate(300_000);
             case "link" -> link();
             default -> inChild(name);
         };
