@@ -169,6 +169,8 @@ static void learn(spmt_child *child, spmt_fate fate)
     const int for_a_loss = 63 - __builtin_clzll((uint64_t)child->task.runtime->parameters.penalty);
     if (!child->bet.is_watching || child_is_scouting(child) || fate == SPMT_ORPHANED)
         return;
+    if (child->depth > 1 && !quiet_kinds(child))
+        return; /* An heir waits through much else, such as output, which counts as every write. */
     QuietRecord *const record = &child->site->quiet;
     const AO_t doublings = AO_load(&record->span_doublings);
     if (reads_much(child))
