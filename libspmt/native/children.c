@@ -230,7 +230,6 @@ Claim children_fork(Parent *parent, const Task *task)
     if (AO_int_load(&process->mailbox->is_asleep))
         SYSTEM(futex, &process->mailbox->state, FUTEX_WAKE, 1);
     process->looks = parent->image.looks;
-    process->stake = task->stake;
     process->holds_worker = true;
     process->worker = worker;
     process->forked_at = spmt_now();
@@ -368,12 +367,6 @@ bool claim_has_finished(const Parent *parent, Claim claim)
 {
     return claim_holds(parent, claim) && state_of(claim.child) == IDLE &&
            claim.child->mailbox->report.stop == SPMT_STOP_FINISHED;
-}
-
-void children_halt(Parent *parent, Claim claim)
-{
-    if (claim_holds(parent, claim) && state_of(claim.child) == RUNNING)
-        interrupt(claim.child);
 }
 
 void children_dismiss(Parent *parent, Claim claim, spmt_fate fate)

@@ -17,7 +17,6 @@ typedef struct Task {
     uintptr_t top, boundary;
     uint32_t height, depth;
     uint64_t series; /* As an order has it. */
-    int64_t stake;   /* The time that its site may spend on stocking up. */
     bool is_on_trial;
 } Task;
 
@@ -41,9 +40,6 @@ void children_settle(Parent *parent, Child *joined, const Verdict *verdict);
 
 /* Whether it has come to the end of its order. */
 bool claim_has_finished(const Parent *parent, Claim claim);
-
-/* Has it stop and give up its worker. It may still be joined. */
-void children_halt(Parent *parent, Claim claim);
 
 void children_dismiss(Parent *parent, Claim claim, spmt_fate fate);
 

@@ -143,7 +143,8 @@ static int look_at_object(Object *object, size_t size, void *look)
     return !look_at_pages(look, run);
 }
 
-long count_faults(void)
+/* Those of the thread, or if there are others, of the process. */
+static long count_faults(void)
 {
     struct rusage usage = {0};
     SYSTEM(getrusage, __libc_single_threaded ? RUSAGE_THREAD : RUSAGE_SELF, &usage);

@@ -15,9 +15,6 @@ typedef struct Image {
     bool is_guarded; /* A store to any of its pages would fault. */
 } Image;
 
-/* The page faults of the thread, or if there are others, of the process. */
-long count_faults(void);
-
 /* It does nothing if the process has had no fault since the last look, which is then still true. */
 void image_look(Image *image);
 

@@ -56,24 +56,6 @@ static bool is_long_enough(const Parent *parent, const Site *site, uint64_t iter
            iterations >= (uint64_t)(parent->shortest_chunk * 500 / site->picoseconds);
 }
 
-/* A loop's first iterations may be slow only for their page faults. So for a trial's time, short
- * ones get no child unless the last chunk was long enough without those. */
-static bool passes_probe(const Parent *parent, Site *site)
-{
-    const int64_t iteration = site->picoseconds / 1000;
-    if (site->probed_ns >= parent->trial || !site->picoseconds ||
-        iteration >= parent->shortest_chunk)
-        return true;
-    const long faults = count_faults(), before = site->faults;
-    const int64_t count = greater((int64_t)distance(site->chunk_from, site->chunk_to), 1);
-    const int64_t faulting = (faults - before) * parent->tuning.trap / count;
-    site->faults = faults;
-    site->probed_ns += before && iteration - faulting >= parent->shortest_iteration
-                           ? parent->trial
-                           : count * iteration;
-    return site->probed_ns >= parent->trial;
-}
-
 static spmt_advice advise(Parent *parent, Site *site, long i, long to, uintptr_t top)
 {
     const uint64_t left = distance(i, to);
@@ -85,16 +67,9 @@ static spmt_advice advise(Parent *parent, Site *site, long i, long to, uintptr_t
     spmt_advice advice = spmt_controller_advise(parent->controller, (const void *)site->body,
                                                 to == LONG_MAX ? SPMT_UNKNOWN_ITERATIONS : left);
     const bool is_allowed = advice.should_fork;
-    if (is_allowed && site->least_span && site->picoseconds) {
-        const int64_t least =
-            lesser(site->least_span * 1000 / site->picoseconds, (int64_t)(left / 2));
-        advice = (spmt_advice){(uint64_t)greater((int64_t)advice.iterations, least), true, false};
-    }
     advice.should_fork = is_allowed && advice.iterations < left &&
-                         is_long_enough(parent, site, advice.iterations, left);
-    site->faults = advice.should_fork ? site->faults : 0;
-    advice.should_fork =
-        advice.should_fork && passes_probe(parent, site) && children_are_available(parent, top);
+                         is_long_enough(parent, site, advice.iterations, left) &&
+                         children_are_available(parent, top);
     if (!advice.should_fork && parent->observed && advice.iterations < left)
         spmt_record_refusal(parent->observed,
                             is_allowed ? SPMT_REFUSAL_NO_GAIN : SPMT_REFUSAL_BUDGET);
@@ -211,14 +186,6 @@ static void fork_round(Parent *parent, Task *task, spmt_advice advice, long firs
     task->work.to = to;
 }
 
-/* A tenth of the loop's time, by what is left of it, or if that is unknown, by what has passed. */
-static int64_t stake_of(const Site *site, long i, long to)
-{
-    const __int128_t left = (__int128_t)distance(i, to) * site->picoseconds / 1000;
-    return (to == LONG_MAX || left > INT64_MAX ? spmt_now() - site->started_at : (int64_t)left) /
-           10;
-}
-
 /* A suspended iteration is mostly done, so it does not count in the parent's chunk. */
 static void plan_round(Parent *parent, Task *task, bool is_suspended, Round *round)
 {
@@ -229,7 +196,6 @@ static void plan_round(Parent *parent, Task *task, bool is_suspended, Round *rou
         return;
     Site *const site = site_of(parent, task->work.body);
     const spmt_advice advice = advise(parent, site, at.index, to, task->top);
-    task->stake = stake_of(site, at.index, to);
     const long first = end_of_chunk(at.index, advice.iterations, to);
     if (advice.should_fork)
         fork_round(parent, task, advice, first + (is_suspended && distance(first, to) > 1), round);

@@ -58,31 +58,12 @@ static spmt_advice advise(Parent *parent, const Frame *frame)
     return spmt_controller_advise(parent->controller, site, SPMT_UNKNOWN_ITERATIONS);
 }
 
-/* A gamble may prove far longer than a chunk, and so stand to lose far more. Its child stops once a
- * frame that has been timed can have the worker. */
-static void end_gambles(Parent *parent, int64_t span, int64_t time)
-{
-    Recursion *const recursion = &parent->recursion;
-    const Frame *const youngest = &recursion->frames[recursion->height - 1];
-    if (parent->policy != SPMT_AUTO || !*first_call_ns(parent, youngest->then, youngest->depth) ||
-        !fits(parent, youngest, span, time))
-        return;
-    for (Frame *frame = recursion->frames; frame < youngest; frame++) {
-        if (frame->is_gamble && time - frame->began > greater(2 * span, parent->trial)) {
-            children_halt(parent, frame->claim);
-            frame->is_gamble = false;
-        }
-    }
-}
-
 static __attribute__((noinline)) void poll(Parent *parent, int64_t time)
 {
     Recursion *const recursion = &parent->recursion;
     const Frame *const youngest = &recursion->frames[recursion->height - 1];
     const spmt_advice advice = advise(parent, youngest);
     const int64_t span = (int64_t)advice.iterations * MICROSECOND;
-    if (advice.should_fork)
-        end_gambles(parent, span, time);
     if (!advice.should_fork || !children_are_available(parent, youngest->top - 1))
         return;
     for (uint32_t height = 0; height < recursion->height; height++) {
@@ -98,7 +79,6 @@ static __attribute__((noinline)) void poll(Parent *parent, int64_t time)
                            .depth = frame->depth + (frame->depth < MOST_FRAMES),
                            .is_on_trial = advice.is_on_trial};
         children_check_stack(parent);
-        frame->is_gamble = !*first_call_ns(parent, frame->then, frame->depth);
         frame->claim = children_fork(parent, &task);
         return;
     }

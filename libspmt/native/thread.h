@@ -35,7 +35,7 @@ typedef struct Child {
     uint64_t reports; /* That the process has made, before this order. */
     Conditions conditions;
     uint64_t looks; /* The image's count at the fork. */
-    int64_t forked_at, fork_ns, stake;
+    int64_t forked_at, fork_ns;
 } Child;
 
 /* A claim on a child, which is void once the child has another order or none. */
@@ -52,7 +52,6 @@ typedef struct Frame {
     int64_t began;
     Claim claim;
     uint32_t depth;
-    bool is_gamble; /* Its child was forked before any such first call had been timed. */
 } Frame;
 
 /* The sequences in progress. A child keeps them too, and hands them over with its stack. */
@@ -78,13 +77,7 @@ typedef struct Site {
     int64_t picoseconds; /* For an iteration of the last chunk, or 0. */
     int64_t dearest;     /* The most that that has been of late. */
 
-    long faults; /* The count when its last plain chunk began, if that was a probe. */
-    int64_t probed_ns;
-
     long segment;        /* Iterations, or 0 for one. */
-    int64_t breakage;    /* In parts of WHOLE_SHARE, of a broken chunk not yet reported. */
-    int64_t stocked_ns;  /* What its children have spent on stocking up. */
-    int64_t least_span;  /* For its next chunk, whatever the controller says. */
     int64_t takeover_ns; /* For the blocks of the last call that was taken over. */
     bool is_up_to_speed; /* Its last child finished some iterations. */
 } Site;

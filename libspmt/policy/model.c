@@ -118,7 +118,8 @@ uint64_t loop_chunk(const Estimate *estimate, Grain grain, uint64_t left, unsign
                     const Parameters *parameters)
 {
     const int64_t span =
-        estimate ? estimate_span(estimate, workers, parameters) : parameters->trial;
+        estimate ? greater(estimate_span(estimate, workers, parameters), estimate->least_span)
+                 : parameters->trial;
     const uint64_t fair = estimate ? (left - 1) / (workers + 1) + 1 : left;
     const uint64_t best = (uint64_t)grain_chunk(grain, span, parameters);
     const uint64_t least = (uint64_t)grain_chunk(grain, parameters->shortest_chunk, parameters);

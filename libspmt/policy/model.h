@@ -27,11 +27,12 @@ typedef struct Grain {
 
 /* What is known of a site. Zeroed to start. */
 typedef struct Estimate {
-    int64_t credit;   /* Its net gain of late. */
-    int64_t stake;    /* What it may lose without asking, if it is a loop that was just opened. */
-    int64_t lost;     /* What it has drawn from the allowance; of children, up to a trial. */
-    int64_t tried_at; /* When its last child ended. */
-    int64_t trial;    /* If it is on trial, how long a child may run beyond its credit; else 0. */
+    int64_t credit;     /* Its net gain of late. */
+    int64_t stake;      /* What it may lose without asking, if it is a loop that was just opened. */
+    int64_t lost;       /* What it has drawn from the allowance; of children, up to a trial. */
+    int64_t tried_at;   /* When its last child ended. */
+    int64_t least_span; /* For its next chunk, while those of a host's own children are growing. */
+    int64_t trial;      /* If it is on trial, how long a child may run beyond its credit; else 0. */
 
     /* Sums over its recent children. */
     int64_t children, commits, breaks;

@@ -11,6 +11,9 @@ struct spmt_controller {
     Parameters parameters;
     unsigned workers;
     Budget budget;
+    int64_t breakage;  /* The share of a broken chunk that is yet to be counted. */
+    int64_t warmed_at; /* Warming up has taken the time that accrues until then, */
+    int64_t horizon;   /* and may take that until the middle of the latest loop's rest. */
     Sites sites;
 };
 
@@ -26,7 +29,8 @@ spmt_status spmt_controller_create(unsigned workers, const char *defaults,
         return SPMT_NO_MEMORY;
     controller->parameters = parameters;
     controller->workers = workers;
-    budget_open(&controller->budget, clock_now(), &parameters);
+    controller->warmed_at = clock_now();
+    budget_open(&controller->budget, controller->warmed_at, &parameters);
     return SPMT_OK;
 }
 
@@ -50,7 +54,8 @@ spmt_advice spmt_controller_advise(spmt_controller *controller, const void *key,
     const Grain grain = grain_of(site);
     const __int128_t ahead =
         left == SPMT_UNKNOWN_ITERATIONS ? 0 : (__int128_t)left * grain.picoseconds / 1000 / 2;
-    const int64_t end = clock_now() + (ahead < NEVER / 2 ? (int64_t)ahead : NEVER / 2);
+    const int64_t end = controller->horizon =
+        clock_now() + (ahead < 1000 * SECOND ? (int64_t)ahead : 1000 * SECOND);
     const bool may_fork = controller->workers && (estimate_pays(&estimate) ||
                                                   budget_affords(&controller->budget, estimate.lost,
                                                                  end, &controller->parameters));
@@ -66,20 +71,33 @@ void spmt_controller_note_chunk(spmt_controller *controller, const void *key, ui
     site_time_chunk(site_at(&controller->sites, key), iterations, ns);
 }
 
+/* To lose a share of each chunk is like losing half of a chunk, twice as often. The model expects a
+ * break within as long again as a site has run, which is too wary where a chunk is dear to set up.
+ * So chunks double while that lasts and nothing is lost, and while they are only warming up. */
 void spmt_controller_note_child(spmt_controller *controller, const void *key,
                                 const spmt_child_outcome *child)
 {
     const Parameters *const parameters = &controller->parameters;
     Site *const site = site_at(&controller->sites, key);
+    const int64_t time = greater(child->run_ns, 0);
+    const int64_t warmed_at = controller->warmed_at + whole_of(parameters->worker_price, time);
+    const bool is_free = child->is_warming_up && warmed_at < controller->horizon;
+    controller->warmed_at = is_free ? warmed_at : controller->warmed_at;
+    controller->breakage = controller->breakage % WHOLE + lesser(2 * child->lost_share, WHOLE);
     const Outcome outcome = {
-        .time = greater(child->run_ns, 0),
+        .time = is_free ? 0 : time,
         .work = greater(child->saved_ns, 0),
-        .cost = greater(child->cost_ns, 0) + parameters->fork_cost,
+        .cost = (is_free ? 0 : greater(child->cost_ns, 0)) + parameters->fork_cost,
         .overhead = greater(child->overhead_ns, 0) + parameters->fork_cost,
         .is_committed = child->saved_ns > 0,
-        .is_broken = child->is_broken,
+        .is_broken = controller->breakage >= WHOLE,
     };
     Estimate estimate = estimate_of(site);
+    const int64_t setup = outcome.is_committed && !child->lost_share ? child->setup_ns : 0;
+    const int64_t most = is_free
+                             ? share_of(parameters->worker_price, controller->horizon - warmed_at)
+                             : whole_of(parameters->setting_up, setup);
+    estimate.least_span = lesser(2 * time, most);
     budget_add(&controller->budget, estimate_learn(&estimate, &outcome, parameters), clock_now(),
                parameters);
     site_set_estimate(site, &estimate);

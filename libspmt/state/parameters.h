@@ -57,6 +57,9 @@
     PARAMETER(longest_chunk, "4ms", "1ns", "10s", \
         "is the most. More spreads the cost of a join; less keeps buffers small and ends a loop " \
         "evenly.") \
+    PARAMETER(setting_up, "6%", "0.01%", "100%", \
+        "of a chunk in C may go to setting it up, or the next is doubled if this one lost " \
+        "nothing. More risks less on a conflict; less spreads a dear start.") \
     PARAMETER(chunk_growth, "8", "2", "1000000", \
         "times as many iterations as the last may be in a chunk. More finds its length sooner; " \
         "less is safer when iterations differ.") \

@@ -5,7 +5,7 @@
 
 #include "libspmt/prediction/predictor.h"
 
-enum { SITE_REDUCTIONS = 6, SITE_OTHER_CALLS = 4, SITE_ESTIMATE_WORDS = 17 };
+enum { SITE_REDUCTIONS = 6, SITE_OTHER_CALLS = 4, SITE_ESTIMATE_WORDS = 18 };
 
 /* Each part of a site has one module that writes it. */
 

@@ -194,8 +194,9 @@ START_TEST(site_that_lost_once_is_as_good_as_new_after_a_rest)
 END_TEST
 
 typedef struct Trip {
-    bool commits;
-    int64_t time;
+    bool commits, warms_up;
+    int64_t setup;
+    int64_t time, of_children, longest;
 } Trip;
 
 /* 100,000 iterations of 10 us, for a host whose children cost 50 us each. */
@@ -203,7 +204,7 @@ static void run_standalone(unsigned number, void *argument)
 {
     Trip *const trip = argument;
     spmt_controller *controller;
-    ck_assert_int_eq(spmt_controller_create(1, "longest_chunk=50ms", &controller), number);
+    ck_assert_int_eq(spmt_controller_create(1, "longest_chunk=2ms", &controller), number);
     const int64_t start = spmt_now();
     for (uint64_t left = 100000; left;) {
         const spmt_advice advice = spmt_controller_advise(controller, trip, left);
@@ -213,8 +214,11 @@ static void run_standalone(unsigned number, void *argument)
         left -= advice.iterations;
         if (!advice.should_fork)
             continue;
-        const spmt_child_outcome outcome = {time, trip->commits ? time : 0, 50 * MICROSECOND,
-                                            50 * MICROSECOND, !trip->commits};
+        const spmt_child_outcome outcome = {
+            time,        trip->commits ? time : 0,  50 * MICROSECOND, 50 * MICROSECOND,
+            trip->setup, trip->commits ? 0 : WHOLE, trip->warms_up};
+        trip->longest = greater(trip->longest, time);
+        trip->of_children += time;
         spmt_controller_note_child(controller, trip, &outcome);
         left -= !trip->commits ? 0 : advice.iterations < left ? advice.iterations : left;
     }
@@ -227,8 +231,28 @@ START_TEST(standalone_controller_gains_where_it_can_and_loses_little_elsewhere)
     Trip good = {true}, hopeless = {false};
     spmt_simulate(&(spmt_costs){0}, 1, run_standalone, &good);
     spmt_simulate(&(spmt_costs){0}, 1, run_standalone, &hopeless);
-    ck_assert(good.time > 500 * MILLISECOND && good.time < 525 * MILLISECOND);
+    ck_assert(good.time > 500 * MILLISECOND && good.time < 530 * MILLISECOND);
     ck_assert(hopeless.time > SECOND && hopeless.time < 1020 * MILLISECOND);
+}
+END_TEST
+
+START_TEST(chunks_double_until_their_setup_is_a_small_part)
+{
+    Trip cheap = {true}, dear = {true, .setup = 1200 * MICROSECOND};
+    spmt_simulate(&(spmt_costs){0}, 1, run_standalone, &cheap);
+    spmt_simulate(&(spmt_costs){0}, 1, run_standalone, &dear);
+    ck_assert_int_le(cheap.longest, 2 * MILLISECOND);
+    ck_assert(dear.longest > 19 * MILLISECOND && dear.longest <= 20 * MILLISECOND);
+}
+END_TEST
+
+START_TEST(children_that_never_finish_warming_up_get_a_bounded_part_of_the_loop)
+{
+    Trip hopeless = {false}, warming = {.warms_up = true};
+    spmt_simulate(&(spmt_costs){0}, 1, run_standalone, &hopeless);
+    spmt_simulate(&(spmt_costs){0}, 1, run_standalone, &warming);
+    ck_assert_int_gt(warming.of_children, hopeless.of_children + 100 * MILLISECOND);
+    ck_assert_int_lt(warming.of_children, hopeless.of_children + 250 * MILLISECOND);
 }
 END_TEST
 
@@ -281,6 +305,8 @@ Suite *test_suite(void)
                           trying_never_loses_more_than_the_allowance,
                           site_that_lost_once_is_as_good_as_new_after_a_rest,
                           hopeless_site_leaves_enough_of_the_allowance_for_a_new_one,
+                          chunks_double_until_their_setup_is_a_small_part,
+                          children_that_never_finish_warming_up_get_a_bounded_part_of_the_loop,
                           standalone_controller_gains_where_it_can_and_loses_little_elsewhere,
                           environment_overrides_a_hosts_defaults,
                           wrong_parameters_are_refused_and_named));

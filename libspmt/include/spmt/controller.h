@@ -45,7 +45,12 @@ typedef struct spmt_child_outcome {
     int64_t saved_ns;    /* What its committed work would have taken the parent; 0 if aborted. */
     int64_t cost_ns;     /* All that the parent spent on it. */
     int64_t overhead_ns; /* The part of that cost which every chunk has, however short. */
-    bool is_broken; /* A conflict or a stop ended it, so a shorter chunk would have lost less. */
+    int64_t setup_ns;    /* What the two spent that a chunk twice as long would spend just once. */
+    /* How much of its chunk a conflict or a stop has lost, in hundredths of a percent. */
+    int64_t lost_share;
+    /* It was committed, but mostly prepared what later children will use. A part of the loop's time
+     * may go to such children without counting against their site. */
+    bool is_warming_up;
     uint64_t reserved[4]; /* Room for later releases. Leave it zero. */
 } spmt_child_outcome;
 
