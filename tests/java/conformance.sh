@@ -25,6 +25,15 @@ same_as_java JniTable "-Djava.library.path=$scratch" -cp "$classes" JniTable
 check "Java rounds to the nearest, whatever a library sets" \
     test "$("$spmt_java" "-Djava.library.path=$scratch" -cp "$classes" JniTable round | uniq)" = "[0.3333333333333333]"
 
+# shellcheck disable=SC2317
+stops_at_flag() {
+    "$spmt_java" "-Djava.library.path=$scratch" --spmt-simulate=2 --spmt=eager --spmt-without=elision \
+        --spmt-stats="$scratch/stats" -cp "$classes" Visitor ${2:+"$2"} >/dev/null &&
+        jq -e "any(.sites[].stops_at[].name; test(\"volatile Visitor.flag\")) == $1" "$scratch/stats"
+}
+check "a child of the only thread reads a volatile field" stops_at_flag false
+check "but not once a native thread has attached" stops_at_flag true attach
+
 input=$scratch/input
 echo "1 2.5 word" >"$input"
 same_as_java Library -Dname=value -cp "$classes" Library
