@@ -12,7 +12,7 @@ SOURCE_CFLAGS = $(AM_CFLAGS) $(STRICT_CFLAGS)
 TEST_LIBS = tests/support/libmain.la $(CHECK_LIBS)
 
 # Libtool's CURRENT:REVISION:AGE, for all the shared libraries. See docs/contributing.md.
-SONAME_FLAGS = -version-info 0:0:0
+SONAME_FLAGS = -version-info 1:0:1
 
 spmtincludedir = $(includedir)/spmt
 pkgconfigdir = $(libdir)/pkgconfig

@@ -1,5 +1,5 @@
 AC_PREREQ([2.69])
-AC_INIT([libspmt], [0.1.0])
+AC_INIT([libspmt], [0.2.0])
 AC_CONFIG_SRCDIR([alloc/include/spmt/api.h])
 AC_CONFIG_AUX_DIR([build-aux])
 AC_CONFIG_MACRO_DIRS([build-aux/m4])
