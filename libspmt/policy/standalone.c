@@ -62,7 +62,7 @@ spmt_advice spmt_controller_advise(spmt_controller *controller, const void *key,
     const uint64_t iterations = loop_chunk(may_fork ? &estimate : NULL, grain, left,
                                            controller->workers, &controller->parameters);
     return (spmt_advice){iterations, may_fork && iterations < left,
-                         estimate.trial && !estimate_pays(&estimate)};
+                         estimate.trial && !estimate.least_span && !estimate_pays(&estimate)};
 }
 
 void spmt_controller_note_chunk(spmt_controller *controller, const void *key, uint64_t iterations,
