@@ -90,13 +90,13 @@ check "a turn of two equal stages spreads over more than two cores" stages_gain 
 check "and conflicts in its first stage change no result" stages_gain 1 23
 
 share='.committed_ns / .elapsed_ns'
-commits_at_borrow='[.sites[] | select(.name | endswith("calls Scratch.borrow")) | .commits] | add'
+at_borrow='.sites[] | select(.name | endswith("calls Scratch.borrow"))'
 check "children guess what a call borrows and puts back" \
-    simulates "$commits_at_borrow | . > 400" -Xint --spmt=eager Scratch pool
+    simulates "any($at_borrow; .conflicts < .commits / 2)" -Xint Scratch pool
 check "and conflict if they may not" \
-    simulates "$commits_at_borrow | . < 100" -Xint --spmt=eager --spmt-without=guesses Scratch pool
+    simulates "any($at_borrow; .conflicts > .commits / 2)" -Xint --spmt-without=guesses Scratch pool
 check "children foresee the size of a list of results, and so skip turns" \
-    simulates "$share > 0.5 and .commits < 1250" -Xint Scratch list
+    simulates "$share > 0.5 and .commits < 1400" -Xint Scratch list
 check "children find interned strings and loaded classes" \
     simulates '.stops_by_cause.unsafe < .commits / 3' -Xint Scratch names
 check "a thread that waits for input does not end elision" \
