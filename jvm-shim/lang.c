@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "jvm-shim/fields.h"
+#include "jvm-shim/heap.h"
 
 enum { LONGEST_TEXT = 256, LATIN1 = 0 };
 
@@ -83,7 +84,7 @@ void *lang_allocate_instance(spmt_jvm_child *child, const void *mirror)
 static void *new_private(spmt_jvm_child *child, const void *type, int32_t length)
 {
     void *const object = type ? child->model->allocate(child, type, length, NULL) : NULL;
-    return object && spmt_jvm_is_private(child, spmt_jvm_owner_of(child, object)) ? object : NULL;
+    return object && is_own_object(child, object) ? object : NULL;
 }
 
 static bool fill(spmt_jvm_child *child, void *object, KnownField field, size_t width, uint64_t bits)

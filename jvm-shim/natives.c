@@ -6,6 +6,7 @@
 #include <spmt/deferred.h>
 
 #include "jvm-shim/fields.h"
+#include "jvm-shim/heap.h"
 #include "jvm-shim/lang.h"
 #include "jvm-shim/references.h"
 #include "jvm-shim/rules.h"
@@ -117,7 +118,7 @@ static char *clone_object(spmt_jvm_child *child, char *original)
         return NULL;
     if (!is_array)
         spmt_jvm_note_final_store(child);
-    if (!spmt_jvm_is_private(child, spmt_jvm_owner_of(child, cloning.copy)))
+    if (!is_own_object(child, cloning.copy))
         spmt_note_any_write(child->context); /* The copy is in the buffer. */
     return cloning.copy;
 }

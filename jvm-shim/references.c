@@ -5,11 +5,7 @@
 #include <spmt/jvm_threads.h>
 
 #include "jvm-shim/fields.h"
-
-static bool is_private(spmt_jvm_child *child, const void *object)
-{
-    return spmt_jvm_is_private(child, spmt_jvm_owner_of(child, object));
-}
+#include "jvm-shim/heap.h"
 
 static bool store(spmt_jvm_child *child, void *reference, KnownField field, uint64_t value)
 {
@@ -23,7 +19,7 @@ static bool construct(spmt_jvm_child *child, void *reference, uint64_t referent,
 {
     if (!queue)
         queue = (uintptr_t)jdk_constant(child, "java/lang/ref/ReferenceQueue", "NULL");
-    return queue && is_private(child, reference) &&
+    return queue && is_own_object(child, reference) &&
            spmt_jvm_put_off(child, SPMT_JVM_NEW_REFERENCE, reference) &&
            store(child, reference, REFERENCE_QUEUE, queue) &&
            store(child, reference, REFERENCE_REFERENT, referent);
@@ -49,7 +45,7 @@ static bool change_list(spmt_jvm_child *child, void *cleanable, bool inserts, ui
 {
     void **const previous = jdk_field(child, cleanable, CLEANABLE_PREVIOUS);
     void *const *const list = jdk_field(child, cleanable, CLEANABLE_LIST);
-    if (!previous || !list || !is_private(child, cleanable) || !*list ||
+    if (!previous || !list || !is_own_object(child, cleanable) || !*list ||
         (inserts && !(spmt_jvm_put_off(child, SPMT_JVM_NEW_CLEANABLE, cleanable) &&
                       spmt_jvm_elide_enter(child, *list) && spmt_jvm_elide_exit(child, *list))))
         return false;

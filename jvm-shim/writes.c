@@ -2,6 +2,7 @@
 #include "jvm-shim/writes.h"
 
 #include "jvm-shim/fields.h"
+#include "jvm-shim/heap.h"
 
 static bool stores_at_offset(spmt_jvm_native rule)
 {
@@ -39,7 +40,7 @@ void note_child_writes(spmt_jvm_child *child, const spmt_jvm_native_method *nati
                        const uint64_t *arguments)
 {
     const void *const target = target_of(native->rule, arguments);
-    if (target && !spmt_jvm_is_private(child, spmt_jvm_owner_of(child, target)))
+    if (target && !is_own_object(child, target))
         note_write_to(child->model, child->context, target, native, arguments);
 }
 
