@@ -76,7 +76,10 @@ void name_address(const void *address, char *name, size_t size, void *context)
 static const void *find_holder(const void *address, const void **type)
 {
     const void *const object = is_hash_position(address) ? NULL : GC_base((void *)address);
-    for (const Class *class = loader_newest_class(); class && !object; class = class->next) {
+    for (const Class *class = loader_newest_class(); class && !object && !*type;
+         class = class->next) {
+        if ((uintptr_t)address - (uintptr_t) class->statics >= class->field_count * sizeof(Slot))
+            continue;
         for (size_t i = 0; i < class->field_count; i++) {
             const spmt_jvm_field field = describe_field(class, i);
             if (field.is_static && (uintptr_t)address - field.offset <
