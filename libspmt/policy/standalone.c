@@ -93,7 +93,8 @@ void spmt_controller_note_child(spmt_controller *controller, const void *key,
         .is_broken = controller->breakage >= WHOLE,
     };
     Estimate estimate = estimate_of(site);
-    const int64_t setup = outcome.is_committed && !child->lost_share ? child->setup_ns : 0;
+    const int64_t setup =
+        outcome.is_committed && !child->lost_share ? greater(child->setup_ns, 0) : 0;
     const int64_t most = is_free
                              ? share_of(parameters->worker_price, controller->horizon - warmed_at)
                              : whole_of(parameters->setting_up, setup);

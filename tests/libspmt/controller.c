@@ -256,6 +256,17 @@ START_TEST(children_that_never_finish_warming_up_get_a_bounded_part_of_the_loop)
 }
 END_TEST
 
+START_TEST(a_setup_below_zero_does_not_end_a_trial)
+{
+    spmt_controller *controller;
+    ck_assert_int_eq(spmt_controller_create(1, NULL, &controller), SPMT_OK);
+    const spmt_child_outcome slow = {.run_ns = 10 * MILLISECOND, .saved_ns = 1, .setup_ns = -1000};
+    spmt_controller_note_child(controller, &slow, &slow);
+    ck_assert(spmt_controller_advise(controller, &slow, 100).is_on_trial);
+    spmt_controller_destroy(controller);
+}
+END_TEST
+
 START_TEST(environment_overrides_a_hosts_defaults)
 {
     spmt_controller *controller;
@@ -305,6 +316,7 @@ Suite *test_suite(void)
                           trying_never_loses_more_than_the_allowance,
                           site_that_lost_once_is_as_good_as_new_after_a_rest,
                           hopeless_site_leaves_enough_of_the_allowance_for_a_new_one,
+                          a_setup_below_zero_does_not_end_a_trial,
                           chunks_double_until_their_setup_is_a_small_part,
                           children_that_never_finish_warming_up_get_a_bounded_part_of_the_loop,
                           standalone_controller_gains_where_it_can_and_loses_little_elsewhere,
